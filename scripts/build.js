@@ -1,0 +1,15 @@
+// Compiles the package into dist/ and copies the files it reads at run time.
+import { execFileSync } from "node:child_process";
+import { chmodSync, cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { ASSET_FOLDERS, BUILD_STAMP, sourceFingerprint } from "./fingerprint.js";
+
+const fingerprint = sourceFingerprint();
+const compiler = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+
+rmSync("dist", { recursive: true, force: true });
+// The compiler writes to standard error so that `npm pack --json` stays parseable.
+execFileSync(process.execPath, [compiler, "-p", "tsconfig.build.json"], { stdio: ["ignore", 2, 2] });
+for (const folder of ASSET_FOLDERS.filter(existsSync)) cpSync(folder, `dist/${folder}`, { recursive: true });
+chmodSync("dist/agent/cli.js", 0o755);
+writeFileSync(BUILD_STAMP, fingerprint);

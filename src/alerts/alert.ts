@@ -1,0 +1,21 @@
+export const ALERT_KINDS = ["drift", "quality", "fairness", "performance", "attribution", "audit"] as const;
+export type AlertKind = (typeof ALERT_KINDS)[number];
+
+/** One incident, as it is stored, served and sent. Fields may be added but never changed. */
+export interface Alert {
+  readonly format: 1;
+  /** The same from pending to resolved, and in every replay of the same input. */
+  readonly id: string;
+  readonly model: string;
+  readonly version: string;
+  readonly kind: AlertKind;
+  readonly state: "pending" | "firing" | "resolved";
+  /** The features, outputs, protected attributes or checks concerned, the most important first. */
+  readonly subjects: readonly string[];
+  /** What happened, in a sentence or two. */
+  readonly summary: string;
+  /** Window times in ISO form; null until reached, or when events carry no time. */
+  readonly since: string | null;
+  readonly firedAt: string | null;
+  readonly resolvedAt: string | null;
+}

@@ -1,0 +1,32 @@
+const ISO_TIME =
+  /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s?(?:Z|UTC|([+-])(\d\d)(?::?(\d\d))?)?)?$/i;
+const EPOCH = /^\d+(?:\.\d+)?$/;
+
+/**
+ * Epoch milliseconds from an ISO 8601 text or an epoch number; NaN when it is neither.
+ * A time without an offset is UTC, whatever the host's zone.
+ */
+export function parseTime(value: string | number): number {
+  if (typeof value === "number") return epochMs(value);
+  const parts = ISO_TIME.exec(value);
+  if (parts === null) return EPOCH.test(value) ? epochMs(Number(value)) : NaN;
+  const field = (index: number): number => (parts[index] === undefined ? 0 : Number(parts[index]));
+  const [year, month, day, hour, minute, second] = [field(1), field(2), field(3), field(4), field(5), field(6)];
+  if (year < 100 || month < 1 || month > 12 || day < 1 || hour > 23 || minute > 59 || second > 60) return NaN;
+  if (field(9) > 23 || field(10) > 59) return NaN;
+  if (day > 28 && Date.UTC(year, month - 1, day) >= Date.UTC(year, month, 1)) return NaN;
+  const milliseconds = parts[7] === undefined ? 0 : Number(parts[7].padEnd(3, "0").slice(0, 3));
+  const offsetMinutes = (parts[8] === "-" ? -1 : 1) * (field(9) * 60 + field(10));
+  return Date.UTC(year, month - 1, day, hour, minute - offsetMinutes, second, milliseconds);
+}
+
+/** The size tells the unit: between 1973 and 5138 the four units do not overlap. */
+function epochMs(value: number): number {
+  if (!(value >= 0 && value < 1e20)) return NaN;
+  if (value < 1e11) return Math.round(value * 1000);
+  return Math.floor(value < 1e14 ? value : value < 1e17 ? value / 1e3 : value / 1e6);
+}
+
+export function isoTime(ms: number): string | null {
+  return Number.isFinite(ms) ? new Date(ms).toISOString() : null;
+}

@@ -1,0 +1,46 @@
+import type { Decoded, Rejection } from "../events/decoded.js";
+
+/** One undecoded JSON event. A kafkajs message has this shape, so a fetch is passed on without copying. */
+export interface Message {
+  /** UTF-8 bytes or text. Null is a Kafka tombstone. */
+  readonly value: Buffer | string | null;
+  /** The Kafka offset or file line. */
+  readonly offset: string | number;
+  /** Epoch milliseconds, used when the event has no time of its own. */
+  readonly timestamp?: string | number;
+}
+
+interface Placed {
+  /** An ordered log of messages: "kafka:TOPIC:3", "http" or "file". */
+  readonly partition: string;
+  /** Where to resume after this batch. It is saved with the state that the batch changed. */
+  readonly nextOffset?: string;
+}
+
+/** JSON messages for the pipeline to decode, or rows that the source has already put in columns. */
+export type SourceBatch = Placed & ({ readonly messages: readonly Message[] } | { readonly decoded: Decoded });
+
+export interface Receipt {
+  readonly accepted: number;
+  readonly rejections: readonly Rejection[];
+}
+
+/** The pipeline, as a source sees it. */
+export interface Sink {
+  /** Resolves once the batch is processed. Awaiting it before reading on is the back-pressure. */
+  push(batch: SourceBatch): Promise<Receipt>;
+  /** The first offset not yet processed, in this run or an earlier one. A source must resume exactly there. */
+  nextOffset(partition: string): string | undefined;
+  /** The first offset not yet in durable state. Only this may be acknowledged to a broker. */
+  durableOffset(partition: string): string | undefined;
+  /**
+   * How many messages wait unread; Infinity while that is unknown, as before the first fetch or during an outage.
+   * A partition with a backlog keeps time windows open, and one without is passed over once idle.
+   */
+  setBacklog(partition: string, messages: number): void;
+}
+
+export interface Source {
+  /** Feeds `sink` until the input ends or `signal` aborts, and releases what it holds before it settles. */
+  run(sink: Sink, signal: AbortSignal): Promise<void>;
+}

@@ -1,0 +1,30 @@
+// Parts that live outside the repository. Without one, its tests are skipped with the reason; .ci/run forbids that.
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { describe, test } from "vitest";
+
+export const SHARED_DATA = fileURLToPath(new URL("../../../shared/data/", import.meta.url));
+
+const runs = (command, ...args) => spawnSync(command, args, { stdio: "ignore" }).status === 0;
+
+const PARTS = {
+  data: { present: () => existsSync(SHARED_DATA), absent: "../shared/data is absent" },
+  java: {
+    present: () => runs("java", "-version") && runs("mvn", "--version"),
+    absent: "Java 17 and Maven are needed for the Kafka broker",
+  },
+  python: { present: () => runs("python3", "-c", "import ensurepip"), absent: "python3 with venv is not installed" },
+  prometheus: { present: () => runs("prometheus", "--version"), absent: "prometheus is not on the PATH" },
+};
+
+/** `describe`, for tests that need outside parts: `describeWith(["java", "data"], "name", () => {})`. */
+export function describeWith(parts: (keyof typeof PARTS)[], name: string, body: () => void) {
+  const reasons = parts.filter((part) => !PARTS[part].present()).map((part) => PARTS[part].absent);
+  if (reasons.length === 0) return describe(name, body);
+  test(name, (context) => {
+    if (process.env.PLUMBLINE_REQUIRE_ALL) throw new Error(reasons.join("; "));
+    console.warn(`Skipped "${name}": ${reasons.join("; ")}.`);
+    context.skip(reasons.join("; "));
+  });
+}
