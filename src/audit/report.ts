@@ -1,19 +1,48 @@
 // What an audit publishes. Stored and served as it is, so fields may be added but never changed.
+import type { Cell } from "../events/column.js";
 
 export const VERDICTS = ["pass", "warn", "fail", "inconclusive"] as const;
 export type Verdict = (typeof VERDICTS)[number];
+
+export type Metrics = Readonly<Record<string, number | null>>;
+
+/** A check's figures for one protected group. */
+export interface GroupResult {
+  readonly attribute: string;
+  readonly group: string;
+  readonly status: Verdict;
+  readonly metrics: Metrics;
+}
+
+/** What one version asks of a row before it gives the favourable outcome. */
+export interface ExampleRecourse {
+  readonly cost: number;
+  /** The new values of the features that change. Empty when this version already accepts the row. */
+  readonly changes: Readonly<Record<string, Cell>>;
+}
+
+/** One row under both versions; null where no recourse was found. */
+export interface ExampleRow {
+  readonly features: Readonly<Record<string, Cell>>;
+  readonly baseline: ExampleRecourse | null;
+  readonly candidate: ExampleRecourse | null;
+}
 
 export interface CheckResult {
   readonly name: string;
   readonly status: Verdict | "skipped";
   /** It goes into alerts and logs, so it never quotes a row's values. */
   readonly summary: string;
-  readonly metrics: Readonly<Record<string, number | null>>;
+  readonly metrics: Metrics;
+  readonly groups?: readonly GroupResult[];
+  /** The only place in a report that holds feature values. Keep it out of logs, metrics and notifications. */
+  readonly examples?: readonly ExampleRow[];
 }
 
 /** A timed step. The worker process reports these and the agent turns them into a trace. */
 export interface AuditStep {
   readonly name: string;
+  /** Epoch milliseconds. */
   readonly startMs: number;
   readonly endMs: number;
 }
@@ -25,6 +54,10 @@ export interface AuditReport {
   readonly summary: string;
   /** Null when the audit ended before any model was loaded. */
   readonly device: "cpu" | "cuda" | "webgpu" | null;
+  /** The package that ran the models. */
+  readonly runtime?: string;
+  /** Advice on how the audit ran, such as how to get a faster runtime. */
+  readonly notes?: readonly string[];
   readonly checks: readonly CheckResult[];
   readonly steps: readonly AuditStep[];
 }

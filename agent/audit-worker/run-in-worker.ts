@@ -1,0 +1,93 @@
+// The agent's side of an audit. Nothing here loads ONNX Runtime.
+import { type ChildProcess, fork } from "node:child_process";
+import { constants, setPriority } from "node:os";
+import { fileURLToPath } from "node:url";
+import type { AuditReport, AuditStep } from "../../src/audit/report.js";
+import { InputError } from "../../src/errors.js";
+import { type AuditJob, OUT_OF_MEMORY, WATCHDOG_FD, type WorkerMessage } from "./messages.js";
+
+export type { AuditJob } from "./messages.js";
+
+export interface WorkerOptions {
+  readonly signal?: AbortSignal;
+  /** `fraction` is the share of that step that is done. */
+  readonly onProgress?: (step: string, fraction: number) => void;
+}
+
+/** The worker stops by itself at the budget. This much later it is taken to hang. */
+const GRACE_MS = 5000;
+const KEPT_STDERR_CHARACTERS = 8192;
+
+/**
+ * Audits two model files in a process of its own, which is gone by the time the promise settles.
+ * A worker that crashes, hangs or outgrows its memory cap gives an inconclusive report.
+ * @throws InputError for a file or setting that cannot be used, and the signal's reason on abort.
+ */
+export async function runAuditInWorker(job: AuditJob, options: WorkerOptions = {}): Promise<AuditReport> {
+  const { signal, onProgress } = options;
+  const { timeBudgetSeconds, maxMemoryMb } = job.settings;
+  signal?.throwIfAborted();
+
+  const startMs = Date.now();
+  const child = startWorker(maxMemoryMb);
+  const steps: AuditStep[] = [];
+  const outOfMemory = `The audit outgrew its ${maxMemoryMb} MB of memory. Raise audit.maxMemoryMb or lower audit.rows.`;
+  const outOfTime = `The audit ran out of its ${timeBudgetSeconds} s. Raise audit.timeBudgetSeconds or lower audit.rows.`;
+  let outcome: AuditReport | InputError | string | undefined;
+  let stderr = "";
+  const end = (result?: typeof outcome): void => {
+    outcome ??= result;
+    child.kill("SIGKILL");
+  };
+
+  child.on("message", (message: WorkerMessage) => {
+    if (message.type === "progress") onProgress?.(message.step, message.fraction);
+    else if (message.type === "step") steps.push(message.step);
+    else if (message.type === "report") end(message.report);
+    else if (message.type === "bad-input") end(new InputError(message.message));
+    else end(`The audit's process failed: ${message.message}`);
+  });
+  child.on("error", (error) => end(`The audit's process failed: ${error.message}`));
+  child.stderr?.on("data", (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-KEPT_STDERR_CHARACTERS)));
+  child.stdio[WATCHDOG_FD]?.on("error", () => end());
+  child.stdio[WATCHDOG_FD]?.on("data", (chunk: Buffer) => chunk.includes(OUT_OF_MEMORY) && end(outOfMemory));
+
+  const abort = (): void => end();
+  const timer = setTimeout(() => end(outOfTime), timeBudgetSeconds * 1000 + GRACE_MS);
+  signal?.addEventListener("abort", abort);
+  let exit: string;
+  try {
+    exit = await new Promise((resolve) => {
+      child.once("close", (code, killedBy) => resolve(killedBy ?? `exit code ${code}`));
+      // A failed send means that the child has gone, which "close" reports.
+      if (child.connected) child.send(job, () => undefined);
+    });
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", abort);
+    end();
+  }
+
+  signal?.throwIfAborted();
+  if (outcome instanceof InputError) throw outcome;
+  if (typeof outcome === "object") return outcome;
+  const died = stderr.includes("heap out of memory") ? outOfMemory : `The audit's process died (${exit}).`;
+  steps.push({ name: "unfinished", startMs: steps.at(-1)?.endMs ?? startMs, endMs: Date.now() });
+  return { format: 1, verdict: "inconclusive", summary: outcome ?? died, device: null, checks: [], steps };
+}
+
+function startWorker(maxMemoryMb: number): ChildProcess {
+  const fromSources = import.meta.url.endsWith(".ts");
+  const entry = fileURLToPath(new URL(fromSources ? "worker.ts" : "worker.js", import.meta.url));
+  const child = fork(entry, [String(process.pid)], {
+    execArgv: [`--max-old-space-size=${maxMemoryMb}`, ...(fromSources ? ["--import", "tsx"] : [])],
+    serialization: "advanced",
+    stdio: ["ignore", "ignore", "pipe", "ipc", "pipe"],
+  });
+  try {
+    if (child.pid !== undefined) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+  } catch {
+    // Refused when the agent itself already runs lower than that, which is just as good.
+  }
+  return child;
+}
