@@ -1,0 +1,60 @@
+// From a path to its bytes, with gzip undone.
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import { pipeline, type Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { InputError, messageOf } from "../../src/errors.js";
+import { peekBytes } from "./peek.js";
+
+export const STANDARD_INPUT = "-";
+
+export interface Input {
+  readonly stream: Readable;
+  /** Null for a pipe, whose length is unknown. */
+  readonly size: number | null;
+}
+
+export async function openInput(path: string): Promise<Input> {
+  if (path === STANDARD_INPUT) return { stream: process.stdin, size: null };
+  const status = await stat(path).catch((error: unknown) => {
+    throw readError(error);
+  });
+  if (status.isDirectory()) throw new InputError("this is a directory. Name a CSV or JSON-lines file inside it.");
+  return { stream: createReadStream(path), size: status.isFile() ? status.size : null };
+}
+
+/** `onProgress` hears the share of the stored file read so far, so it works for gzip too. */
+export async function* readBytes(input: Input, onProgress?: (fraction: number) => void): AsyncGenerator<Buffer, void> {
+  const { start, all } = await peekBytes(storedBytes(input, onProgress), 2);
+  if (start[0] !== 0x1f || start[1] !== 0x8b) return yield* all;
+  try {
+    // A failure anywhere in the pipeline also ends the iteration, so the callback has nothing to add.
+    yield* pipeline(all, createGunzip(), () => {}) as AsyncIterable<Buffer>;
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`the gzip data is damaged or cut short (${messageOf(error)}). Copy or export the file again.`);
+  }
+}
+
+async function* storedBytes(
+  { stream, size }: Input,
+  onProgress?: (fraction: number) => void,
+): AsyncGenerator<Buffer, void> {
+  let read = 0;
+  try {
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      read += chunk.length;
+      if (size !== null && read < size) onProgress?.(read / size);
+      yield chunk;
+    }
+  } catch (error) {
+    throw readError(error);
+  }
+}
+
+function readError(error: unknown): InputError {
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === "ENOENT" || code === "ENOTDIR") return new InputError("there is no such file. Check the path.");
+  if (code === "EACCES") return new InputError("permission to read it was denied. Check its owner and mode.");
+  return new InputError(`it could not be read (${messageOf(error)}).`);
+}
