@@ -1,0 +1,104 @@
+import type { Logger } from "../../src/logger.js";
+import type { Sink } from "../../src/pipeline/source.js";
+import { Backlogs } from "./backlogs.js";
+import type { Slice } from "./slices.js";
+
+const topicPrefix = (topic: string): string => `kafka:${topic}:`;
+
+export const partitionName = (topic: string, partition: number): string => `${topicPrefix(topic)}${partition}`;
+
+/** The sink's side of a run, which outlives any one connection: where each partition stands, and what is pushed. */
+export class Feed {
+  readonly backlogs: Backlogs;
+  /** Settles with the last push. Once it rejects, the run is over. */
+  lastPush: Promise<void> = Promise.resolve();
+  sinkFailed = false;
+  /** Starting points that take the place of the state's until they are saved in it. */
+  private readonly starts = new Map<string, number>();
+  private readonly absentTopics = new Set<string>();
+
+  constructor(
+    private readonly sink: Sink,
+    private readonly logger: Logger,
+  ) {
+    this.backlogs = new Backlogs(sink);
+  }
+
+  /** The offset to read next. The group's commits play no part. */
+  position(partition: string): number {
+    return this.starts.get(partition) ?? Number(this.sink.nextOffset(partition) ?? 0);
+  }
+
+  durableOffset(partition: string): string | undefined {
+    return this.sink.durableOffset(partition);
+  }
+
+  /** Until a broker says more, each topic has partition 0 and those after it that the state knows. */
+  expect(topics: readonly string[]): void {
+    const partitions = topics.flatMap((topic) => {
+      const names = [partitionName(topic, 0)];
+      while (this.isSeen(partitionName(topic, names.length))) names.push(partitionName(topic, names.length));
+      return names;
+    });
+    this.backlogs.assign(partitions);
+  }
+
+  startIfUnseen(partition: string, offset: number): void {
+    if (!this.isSeen(partition) && !this.starts.has(partition)) this.starts.set(partition, offset);
+  }
+
+  topicAbsent(topic: string): void {
+    this.absentTopics.add(topic);
+    this.backlogs.release((partition) => partition.startsWith(topicPrefix(topic)));
+  }
+
+  /** A topic that was absent is a new one, whatever offsets the state holds under its name. */
+  topicPresent(topic: string, partitions: readonly number[]): void {
+    if (!this.absentTopics.delete(topic)) return;
+    for (const partition of partitions.map((id) => partitionName(topic, id))) {
+      if (this.position(partition) > 0) this.relocate(partition, 0);
+      else this.starts.set(partition, 0);
+    }
+  }
+
+  /** Goes to the partition's first offset, because its position no longer exists. */
+  relocate(partition: string, firstOffset: number): void {
+    const expected = this.position(partition);
+    this.starts.set(partition, firstOffset);
+    const fields = { partition, expected, resumedAt: firstOffset };
+    if (expected > firstOffset) {
+      this.logger.warn(fields, "The Kafka topic was recreated or truncated. Reading the partition from its beginning.");
+    } else if (expected < firstOffset && this.isSeen(partition)) {
+      this.logger.warn(
+        { ...fields, lost: firstOffset - expected },
+        "Kafka deleted messages before they were read. Going on after the gap; consider a longer retention.",
+      );
+    }
+  }
+
+  /** Saves a starting point at once, so that a restart neither picks another nor reports the same gap again. */
+  async saveStart(partition: string): Promise<void> {
+    const nextOffset = this.starts.get(partition);
+    if (nextOffset !== undefined) await this.push(partition, { messages: [], nextOffset });
+  }
+
+  push(partition: string, slice: Slice): Promise<void> {
+    this.lastPush = this.lastPush.then(async () => {
+      const placed = { partition, nextOffset: String(slice.nextOffset) };
+      if ("messages" in slice) {
+        await this.sink.push({ ...placed, messages: slice.messages });
+      } else {
+        const { rejections } = slice;
+        this.logger.warn({ partition, rejected: rejections.length }, rejections[0].detail);
+        await this.sink.push({ ...placed, decoded: { batches: [], updates: [], labels: [], rejections } });
+      }
+      this.starts.delete(partition);
+    });
+    this.lastPush.catch(() => (this.sinkFailed = true));
+    return this.lastPush;
+  }
+
+  private isSeen(partition: string): boolean {
+    return this.sink.nextOffset(partition) !== undefined;
+  }
+}

@@ -1,0 +1,36 @@
+// Questions about topics. None creates one, because the consumer's cluster is set not to.
+import type { Cluster } from "kafkajs";
+import { errorKinds } from "./diagnosis.js";
+
+async function found(lookUp: Promise<unknown>): Promise<boolean> {
+  try {
+    await lookUp;
+    return true;
+  } catch (error) {
+    if (errorKinds(error).includes("UNKNOWN_TOPIC_OR_PARTITION")) return false;
+    throw error;
+  }
+}
+
+/** Adds the topic to those whose metadata the cluster keeps, and returns its partitions; undefined if it is absent. */
+export async function track(cluster: Cluster, topic: string): Promise<number[] | undefined> {
+  if (!(await found(cluster.addTargetTopic(topic)))) return undefined;
+  return cluster.findTopicPartitionMetadata(topic).map(({ partitionId }) => partitionId);
+}
+
+/** Unlike {@link track}, it leaves a running consumer's metadata alone. */
+export async function exists(cluster: Cluster, topic: string): Promise<boolean> {
+  return found((await cluster.findControllerBroker()).metadata([topic]));
+}
+
+/** The first offset of each partition, or the one after its last committed record. */
+export async function edgeOffsets(
+  cluster: Cluster,
+  topic: string,
+  ids: readonly number[],
+  edge: "earliest" | "latest",
+): Promise<{ partition: number; offset: number }[]> {
+  const partitions = ids.map((partition) => ({ partition }));
+  const [answer] = await cluster.fetchTopicsOffset([{ topic, partitions, fromBeginning: edge === "earliest" }]);
+  return answer.partitions.map(({ partition, offset }) => ({ partition, offset: Number(offset) }));
+}
