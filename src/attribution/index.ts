@@ -1,0 +1,25 @@
+export { attributionChanges } from "./changes.js";
+export { evaluateAttribution } from "./evaluate.js";
+export { blockCir, excir } from "./excir/batch.js";
+export { learnAttributionProfile } from "./learn.js";
+export { mcir } from "./mcir/batch.js";
+export { viewOfRows } from "./rows.js";
+export { attributionSettingsSchema } from "./settings.js";
+export { AttributionSummary } from "./summary.js";
+
+export type { BlockCirOptions, ExcirOptions } from "./excir/batch.js";
+export type { McirOptions, McirResult } from "./mcir/batch.js";
+export type { AttributionProfile } from "./profile.js";
+export type {
+  AttributionReport,
+  BlockAttribution,
+  ClassAttribution,
+  FeatureAttribution,
+  LevelAttribution,
+  McirAttribution,
+  Reliability,
+} from "./report.js";
+export type { WindowView } from "./rows.js";
+export type { AttributionSettings } from "./settings.js";
+export type { AttributionState } from "./summary.js";
+export type { AttributionChange } from "./verdict.js";
