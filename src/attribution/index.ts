@@ -22,4 +22,5 @@ export type {
 export type { WindowView } from "./rows.js";
 export type { AttributionSettings } from "./settings.js";
 export type { AttributionState } from "./summary.js";
+export type { Transfer } from "./transfer.js";
 export type { AttributionChange } from "./verdict.js";

@@ -5,6 +5,7 @@ import type { Link } from "./mcir/link.js";
 import type { NormalScoreMap } from "./mcir/normal-scores.js";
 import type { AttributionReport } from "./report.js";
 import type { AttributionSettings } from "./settings.js";
+import type { Transfer } from "./transfer.js";
 
 export interface NumericCoding {
   readonly kind: "numeric";
@@ -40,6 +41,6 @@ export interface PinnedChoices extends Codings {
 }
 
 export interface AttributionProfile extends PinnedChoices {
-  /** The reference, scored like a window. */
-  readonly reference: AttributionReport;
+  /** The reference, scored like a window, with bootstrap bands and the trials of lightweight transfer. */
+  readonly reference: AttributionReport & { readonly transfer: Transfer };
 }

@@ -22,6 +22,8 @@ export interface InformationEstimate {
   /** Unique information before the noise guard, less the estimator's known bias. */
   readonly estimate: number | null;
   readonly standardError: number | null;
+  /** How many rows the estimator read. */
+  readonly rows: number;
 }
 
 export interface McirFigure extends InformationEstimate {
@@ -40,12 +42,11 @@ export interface McirAttribution extends McirFigure {
   /** The features that follow this one almost exactly. */
   readonly twins: readonly string[];
   /** The feature this one follows, and their correlation in this window. */
-  readonly leader?: { readonly name: string; readonly correlation: number | null };
-  readonly rows: number;
+  readonly leader?: { readonly name: string; readonly correlation: number | null; readonly rows: number };
   readonly sampled: boolean;
   /** The copula's figure, when another estimator is pinned. */
   readonly copula?: InformationEstimate;
-  /** Around `uniqueInformation`. */
+  /** Around `uniqueInformation`, or around `estimate` when the guard holds that at 0. */
   readonly band?: Band;
 }
 

@@ -56,6 +56,11 @@ export function scoredRows(rows: EncodedRows): EncodedRows {
   return takeRows(rows, scored);
 }
 
+/** New views of the same memory, so that what {@link sortedOf} caches for them goes away with them. */
+export function borrowRows(rows: EncodedRows): EncodedRows {
+  return mapColumns(rows, rows.length, (column) => column.subarray());
+}
+
 /** The view of rows that are all in memory: exact quantiles and a seeded sample. */
 export function viewOfRows(rows: EncodedRows): WindowView {
   let sample: EncodedRows | undefined;
@@ -72,7 +77,7 @@ export function withOneSample(view: WindowView): WindowView {
   return {
     quantile: (feature, p) => view.quantile(feature, p),
     targetQuantile: (target, p) => view.targetQuantile(target, p),
-    sample: () => (sample ??= view.sample()),
+    sample: () => (sample ??= borrowRows(view.sample())),
   };
 }
 

@@ -28,7 +28,7 @@ export const attributionSettingsSchema = z.strictObject({
     .describe("MCIR conditions a feature on stronger neighbours only (ordered) or on any neighbour (symmetric)."),
   conditioningSize: z
     .union([whole(1, 3), z.literal("auto")])
-    .default("auto")
+    .default(3)
     .describe("The most neighbours MCIR conditions on; auto takes the size with the steadiest ranking."),
   screeningCorrelation: share.default(0.3).describe("The least correlation at which a feature is a neighbour."),
   estimator: oneOf("auto", "copula", "knn", "plugin")

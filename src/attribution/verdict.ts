@@ -21,7 +21,7 @@ export interface Comparison {
 
 export interface Measurement {
   readonly rows: number;
-  readonly standardError: number;
+  readonly standardError: number | null;
 }
 
 /**
@@ -29,10 +29,19 @@ export interface Measurement {
  * happened to miss its rare, influential rows understates it. So both are given the larger of the two.
  */
 export function errorOfDifference(a: Measurement, b: Measurement): number {
-  const variancePerRow = Math.max(a.standardError ** 2 * a.rows, b.standardError ** 2 * b.rows);
+  const variancePerRow = Math.max((a.standardError ?? 0) ** 2 * a.rows, (b.standardError ?? 0) ** 2 * b.rows);
   return Math.sqrt(variancePerRow * (1 / a.rows + 1 / b.rows));
 }
 
 export function fromTo(before: number, after: number): string {
   return `from ${before.toFixed(2)} to ${after.toFixed(2)}`;
+}
+
+const MOST_NAMES = 3;
+
+/** Such as '"a", "b", "c" and 2 more'. */
+export function quoted(names: readonly string[]): string {
+  const shown = names.slice(0, MOST_NAMES).map((name) => `"${name}"`);
+  if (names.length > MOST_NAMES) shown.push(`${names.length - MOST_NAMES} more`);
+  return shown.length < 2 ? shown.join("") : `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}`;
 }

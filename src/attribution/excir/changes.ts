@@ -47,8 +47,8 @@ export function excirChanges(comparison: Comparison): AttributionChange[] {
       if (after === undefined || before.excir === null || after.excir === null) return [];
       if (Math.min(varied, outputAxis.varied) * Math.min(beforeRows, afterRows) < LEAST_LEVEL_ROWS) return [];
       const error = errorOfDifference(
-        { rows: beforeRows, standardError: before.standardError ?? 0 },
-        { rows: afterRows, standardError: after.standardError ?? 0 },
+        { rows: beforeRows, standardError: before.standardError },
+        { rows: afterRows, standardError: after.standardError },
       );
       const size = Math.abs(after.excir - before.excir);
       const noise = errors * error + (before.errorBound ?? 0) + (after.errorBound ?? 0);

@@ -3,6 +3,7 @@ import { groupCodes } from "../levels.js";
 import type { Coding, Codings } from "../profile.js";
 import { sortedOf } from "../rows.js";
 import { learnNormalScoreMap, mapToScores } from "./normal-scores.js";
+import type { EncodedSample } from "./triple.js";
 import { codedVariable, constantVariable, NUMERIC_SHAPE, type Shape, type Variable } from "./variable.js";
 
 /** Variables are numbered: the features, then the output, then a constant 1 that gives counts and sums. */
@@ -26,4 +27,8 @@ export function variablesOf(codings: Codings, rows: EncodedRows, maps: "frozen" 
   };
   const encoded = new Array<Variable | undefined>(output + 2);
   return (index) => (encoded[index] ??= encode(index));
+}
+
+export function encodeSample(codings: Codings, rows: EncodedRows, maps: "frozen" | "refitted"): EncodedSample {
+  return { shapes: shapesOf(codings.features), rows: rows.length, variables: variablesOf(codings, rows, maps) };
 }

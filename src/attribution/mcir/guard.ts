@@ -13,14 +13,18 @@ export const NO_DATA: McirFigure = {
   status: "no data",
   estimate: null,
   standardError: null,
+  rows: 0,
 };
 
 export function isSignificant(information: Information, rowsPerDraw: number, features: number): boolean {
   return information.unique >= LEAST_INFORMATION && information.pValue(rowsPerDraw) < FALSE_SCORE_RATE / features;
 }
 
-export function estimateOf({ unique, bias, standardError }: Information, rowsPerDraw: number): InformationEstimate {
-  return { estimate: unique - bias, standardError: standardError * Math.sqrt(rowsPerDraw) };
+export function estimateOf(
+  { unique, bias, standardError, rows }: Information,
+  rowsPerDraw: number,
+): InformationEstimate {
+  return { estimate: unique - bias, standardError: standardError * Math.sqrt(rowsPerDraw), rows };
 }
 
 /** C is a ratio, so noise scores high at any sample size: only a significant U is published. */
