@@ -4,10 +4,10 @@ import { messageOf } from "../../src/errors.js";
 import type { Logger } from "../../src/logger.js";
 import { KafkaClient } from "./client.js";
 import { type Feed, partitionName } from "./feed.js";
+import { edgeOffsets, exists, requireGroupAccess, track } from "./lookups.js";
 import { fetchRaw, openEnvelope } from "./raw-fetch.js";
 import type { KafkaSettings } from "./settings.js";
 import { slices } from "./slices.js";
-import { edgeOffsets, exists, track } from "./topics.js";
 import { untilAborted } from "./waiting.js";
 import { type FetchedPartition, OFFSET_OUT_OF_RANGE } from "./wire/fetch-response.js";
 
@@ -101,7 +101,9 @@ export class Session {
     if (this.over) return;
     if (this.absentTopics.length > 0) this.events.waitingFor(this.absentTopics);
     if (topics.length === 0) return this.finish();
+    await requireGroupAccess(this.cluster, this.settings.group);
     await this.consumer.subscribe({ topics });
+    if (this.over) return;
     await this.consumer.run({
       autoCommit: false,
       eachBatchAutoResolve: false,
@@ -132,6 +134,8 @@ export class Session {
     const assigned = this.assigned();
     this.feed.backlogs.assign(assigned.map(({ name }) => name));
     for (const { topic, partition, name } of assigned) {
+      // A partition that was added after the topic was located holds nothing older than this session.
+      if (this.settings.from === "latest") this.feed.startIfUnseen(name, 0);
       this.consumer.seek({ topic, partition, offset: String(this.feed.position(name)) });
     }
     this.logger.info({ group: this.settings.group, partitions: assignment }, "Joined the Kafka consumer group.");

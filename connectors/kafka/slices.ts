@@ -20,7 +20,7 @@ export type Slice = { readonly nextOffset: number } & (
  * The committed messages of a fetch, from offset `from` on, in pieces for the sink. A batch is decompressed only when
  * its piece is asked for, so memory does not grow with how well a fetch was compressed. A piece may have no messages.
  */
-export function* slices({ records, aborted }: FetchedPartition, from: number): Generator<Slice> {
+export function* slices({ records, aborted, highWatermark }: FetchedPartition, from: number): Generator<Slice> {
   const isCommitted = committedFilter(aborted);
   let messages: Message[] = [];
   let bytes = 0;
@@ -32,6 +32,12 @@ export function* slices({ records, aborted }: FetchedPartition, from: number): G
   }
 
   for (const batch of recordBatches(records)) {
+    if (batch.nextOffset <= batch.firstOffset || batch.nextOffset > highWatermark) {
+      // Following such a header out of the log would look like a recreated topic, and count everything again.
+      yield* flush();
+      yield { rejections: [impossibleHeader(read)], nextOffset: read + 1 };
+      return;
+    }
     const committed = isCommitted(batch);
     if (batch.nextOffset <= read) continue;
     try {
@@ -61,4 +67,9 @@ function rejectionsOf(batch: RecordBatch, from: number, error: unknown): Rejecti
   const first = Math.max(from, batch.firstOffset);
   const length = Math.max(1, Math.min(batch.count, batch.nextOffset - first, MAX_REJECTIONS));
   return Array.from({ length }, (_, i) => ({ reason, detail, position: first + i, payload: "" }));
+}
+
+function impossibleHeader(position: number): Rejection {
+  const detail = `The record batch at offset ${position} claims offsets outside the log. Check the broker's disk.`;
+  return { reason: "malformed", detail, position, payload: "" };
 }

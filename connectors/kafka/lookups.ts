@@ -1,6 +1,8 @@
-// Questions about topics. None creates one, because the consumer's cluster is set not to.
+// Questions for the brokers. None creates a topic, because the consumer's cluster is set not to.
 import type { Cluster } from "kafkajs";
 import { errorKinds } from "./diagnosis.js";
+
+const GROUP_COORDINATOR = 0;
 
 async function found(lookUp: Promise<unknown>): Promise<boolean> {
   try {
@@ -33,4 +35,14 @@ export async function edgeOffsets(
   const partitions = ids.map((partition) => ({ partition }));
   const [answer] = await cluster.fetchTopicsOffset([{ topic, partitions, fromBeginning: edge === "earliest" }]);
   return answer.partitions.map(({ partition, offset }) => ({ partition, offset: Number(offset) }));
+}
+
+/** Throws if the group is closed to this user, which kafkajs would report as a coordinator that cannot be found. */
+export async function requireGroupAccess(cluster: Cluster, groupId: string): Promise<void> {
+  const broker = (await cluster.findControllerBroker()) as unknown as {
+    findGroupCoordinator(request: { groupId: string; coordinatorType: number }): Promise<unknown>;
+  };
+  await broker.findGroupCoordinator({ groupId, coordinatorType: GROUP_COORDINATOR }).catch((error: unknown) => {
+    if (errorKinds(error).includes("GROUP_AUTHORIZATION_FAILED")) throw error;
+  });
 }
