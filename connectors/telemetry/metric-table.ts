@@ -1,0 +1,127 @@
+// Every metric of the agent, a row each. docs/telemetry.md lists them for users.
+//
+// Prometheus adds a unit's word to a pushed name unless it is there already, and a scrape never does. So a name
+// spells its unit out, and a ratio has none: the unit "1" would add "_ratio". Both add "_total" to a counter.
+import type { Alert } from "../../src/alerts/alert.js";
+import type { AuditRecord, AuditReport } from "../../src/audit/report.js";
+import type { RejectionReason } from "../../src/events/decoded.js";
+import type { ColumnReport, FeatureReport, GroupReport, WindowReport } from "../../src/monitors/report.js";
+
+export interface AgentSnapshot {
+  readonly events: { readonly accepted: number; readonly rejected: ReadonlyMap<RejectionReason, number> };
+  /** Unread messages by partition; Infinity while that is unknown. */
+  readonly backlog: ReadonlyMap<string, number>;
+  /** The latest of each live model version. */
+  readonly windows: readonly WindowReport[];
+  /** Those pending or firing. */
+  readonly alerts: readonly Alert[];
+  /** The latest finished one of each model. */
+  readonly audits: readonly AuditRecord[];
+  readonly queuedAudits: number;
+}
+
+type Labels = Readonly<Record<string, string>>;
+/** A value that is null or not finite makes no series. */
+type Labelled<Value> = readonly [value: Value, labels?: Labels];
+type Select<From, To> = (from: From) => readonly Labelled<To>[];
+type Figure = number | null;
+
+export interface Metric {
+  readonly kind: "gauge" | "counter";
+  readonly name: string;
+  readonly description: string;
+  readonly read: Select<AgentSnapshot, Figure>;
+}
+
+/** Goes one level down, keeping the labels of both levels. */
+function within<From, Part, To>(outer: Select<From, Part>, inner: Select<Part, To>): Select<From, To> {
+  return (from) =>
+    outer(from).flatMap(([part, labels]) => inner(part).map(([to, more]) => [to, { ...labels, ...more }] as const));
+}
+
+function byKey<Value>(label: string, values: Readonly<Record<string, Value>>): Labelled<Value>[] {
+  return Object.entries(values).map(([key, value]) => [value, { [label]: key }]);
+}
+
+function gauge<Subject>(
+  name: string,
+  description: string,
+  subjects: Select<AgentSnapshot, Subject>,
+  figure: (subject: Subject) => Figure | readonly Labelled<Figure>[],
+): Metric {
+  const read = within(subjects, (subject) => {
+    const value = figure(subject);
+    return typeof value === "number" || value === null ? [[value] as const] : value;
+  });
+  return { kind: "gauge", name: `plumbline_${name}`, description, read };
+}
+
+function counter(name: string, description: string, read: Metric["read"]): Metric {
+  return { kind: "counter", name: `plumbline_${name}`, description, read };
+}
+
+const agent: Select<AgentSnapshot, AgentSnapshot> = (snapshot) => [[snapshot]];
+const windows: Select<AgentSnapshot, WindowReport> = (snapshot) =>
+  snapshot.windows.map((window) => [window, { model: window.model, version: window.version }]);
+const features: Select<AgentSnapshot, FeatureReport> = within(windows, (window) => byKey("feature", window.features));
+const outputs: Select<AgentSnapshot, ColumnReport> = within(windows, (window) => byKey("output", window.outputs));
+const attributes = within(windows, (window) => byKey("attribute", window.fairness));
+const groups: Select<AgentSnapshot, GroupReport> = within(attributes, (report) => byKey("group", report.groups));
+const audits: Select<AgentSnapshot, AuditReport> = (snapshot) =>
+  snapshot.audits.flatMap(({ report, model, version }) => (report ? [[report, { model, version }] as const] : []));
+const checks = within(audits, (report) => report.checks.map((check) => [check, { check: check.name }] as const));
+
+/** Counters start at zero, or `rate` would miss the first rejections. */
+const NO_REJECTIONS = { malformed: 0, invalid: 0, oversized: 0, late: 0, future: 0, limit: 0 };
+
+function countAlerts({ alerts }: AgentSnapshot): Labelled<number>[] {
+  const counts = new Map<string, Labelled<number>>();
+  for (const { model, version, kind, state, subjects } of alerts) {
+    for (const subject of subjects.length > 0 ? subjects : [""]) {
+      const labels = { model, version, kind, state, subject };
+      const key = JSON.stringify(labels);
+      counts.set(key, [(counts.get(key)?.[0] ?? 0) + 1, labels]);
+    }
+  }
+  return [...counts.values()];
+}
+
+function columnGauges(what: "feature" | "output", columns: Select<AgentSnapshot, ColumnReport>): Metric[] {
+  return [
+    // Prometheus keeps the label "quantile" for summaries.
+    gauge(`${what}_quantile`, `Quantiles of the ${what}.`, columns, (c) =>
+      byKey<Figure>("percentile", { ...c.quantiles }),
+    ),
+    gauge(`${what}_missing`, "Events without a usable value.", columns, (c) => c.missing),
+    gauge(`${what}_drifted`, `1 when the ${what} drifted, else 0.`, columns, (c) => Number(c.drift.drifted)),
+    gauge(`${what}_drift_effect`, "Share of events that moved, 0 to 1.", columns, (c) => c.drift.effect),
+    gauge(`${what}_drift_p_value`, "P-value before correction across columns.", columns, (c) => c.drift.pValue),
+  ];
+}
+
+// prettier-ignore
+export const METRICS: readonly Metric[] = [
+  counter("events_accepted", "Events accepted.", ({ events }) => [[events.accepted]]),
+  counter("events_rejected", "Events set aside.", ({ events }) => byKey("reason", { ...NO_REJECTIONS, ...Object.fromEntries(events.rejected) })),
+  gauge("lag_messages", "Messages not read yet.", agent, (a) => byKey("partition", Object.fromEntries(a.backlog))),
+
+  gauge("window_events", "Events in the latest window.", windows, (w) => w.count),
+  gauge("window_end_timestamp_seconds", "When the latest window ended.", windows, (w) => Date.parse(w.end ?? "") / 1000),
+  ...columnGauges("feature", features),
+  ...columnGauges("output", outputs),
+  gauge("feature_excir", "ExCIR: 1 rises with the output, 0 falls with it.", features, (f) => f.excir),
+  gauge("feature_mcir", "MCIR score.", features, (f) => f.mcir.score),
+  gauge("feature_unique_information", "Information on the output unique to the feature.", features, (f) => f.mcir.uniqueInformation),
+
+  gauge("fairness_impact_ratio", "The lowest selection rate over the highest.", attributes, (a) => a.impactRatio),
+  gauge("fairness_group_events", "Events of the group.", groups, (g) => g.count),
+  gauge("fairness_selection_rate", "Share of the group that was selected.", groups, (g) => g.selectionRate),
+  gauge("fairness_false_positive_rate", "False positive rate of the group.", groups, (g) => g.falsePositiveRate),
+  gauge("fairness_false_negative_rate", "False negative rate of the group.", groups, (g) => g.falseNegativeRate),
+
+  gauge("alerts", "Pending and firing alerts that name the subject.", agent, countAlerts),
+  gauge("audits_queued", "Audits that have not finished.", agent, (a) => a.queuedAudits),
+  gauge("audit_verdict", "1 for the verdict of the latest audit.", audits, (a) => [[1, { verdict: a.verdict }]]),
+  gauge("audit_check_status", "1 for the status of the check.", checks, (c) => [[1, { status: c.status }]]),
+  gauge("audit_check_figure", "A figure that the check reported.", checks, (c) => byKey("figure", c.metrics)),
+];

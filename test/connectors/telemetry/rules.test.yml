@@ -1,0 +1,40 @@
+# Run by prometheus.test.ts. Each rule has a series that must fire and one that must not.
+rule_files:
+  - ../../../deploy/prometheus/rules.yml
+
+tests:
+  - interval: 1m
+    input_series:
+      - series: 'plumbline_alerts{model="loan",version="7",kind="drift",state="firing",subject="age"}'
+        values: 1x30
+      - series: 'plumbline_alerts{model="loan",version="7",kind="fairness",state="pending",subject="sex"}'
+        values: 1x30
+      - series: 'plumbline_audit_verdict{model="loan",version="8",verdict="fail"}'
+        values: 1x30
+      - series: 'plumbline_audit_verdict{model="churn",version="2",verdict="pass"}'
+        values: 1x30
+      - series: 'up{job="plumbline",instance="sick"}'
+        values: 0x30
+      - series: 'up{job="plumbline",instance="well"}'
+        values: 1x30
+      - series: 'plumbline_lag_messages{instance="sick",partition="kafka:events:0"}'
+        values: 20000+1000x30
+      - series: 'plumbline_lag_messages{instance="well",partition="kafka:events:0"}'
+        values: 90000-1000x30
+      - series: 'plumbline_events_accepted_total{instance="sick"}'
+        values: 0+900x30
+      - series: 'plumbline_events_rejected_total{instance="sick",reason="invalid"}'
+        values: 0+100x30
+      - series: 'plumbline_events_accepted_total{instance="well"}'
+        values: 0+990x30
+      - series: 'plumbline_events_rejected_total{instance="well",reason="late"}'
+        values: 0+10x30
+    promql_expr_test:
+      - expr: count by (alertname, instance, model, kind) (ALERTS{alertstate="firing"})
+        eval_time: 25m
+        exp_samples:
+          - { labels: '{alertname="PlumblineAlertFiring",model="loan",kind="drift"}', value: 1 }
+          - { labels: '{alertname="PlumblineAuditFailed",model="loan"}', value: 1 }
+          - { labels: '{alertname="PlumblineDown",instance="sick"}', value: 1 }
+          - { labels: '{alertname="PlumblineLagGrowing",instance="sick"}', value: 1 }
+          - { labels: '{alertname="PlumblineRejectingEvents",instance="sick"}', value: 1 }
