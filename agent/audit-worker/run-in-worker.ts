@@ -1,7 +1,8 @@
 // The agent's side of an audit. Nothing here loads ONNX Runtime.
 import { type ChildProcess, fork } from "node:child_process";
+import { createRequire } from "node:module";
 import { constants, setPriority } from "node:os";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { AuditReport, AuditStep } from "../../src/audit/report.js";
 import { InputError } from "../../src/errors.js";
 import { type AuditJob, OUT_OF_MEMORY, WATCHDOG_FD, type WorkerMessage } from "./messages.js";
@@ -79,8 +80,8 @@ export async function runAuditInWorker(job: AuditJob, options: WorkerOptions = {
 function startWorker(maxMemoryMb: number): ChildProcess {
   const fromSources = import.meta.url.endsWith(".ts");
   const entry = fileURLToPath(new URL(fromSources ? "worker.ts" : "worker.js", import.meta.url));
-  const child = fork(entry, [String(process.pid)], {
-    execArgv: [`--max-old-space-size=${maxMemoryMb}`, ...(fromSources ? ["--import", "tsx"] : [])],
+  const child = fork(entry, [String(process.pid), String(maxMemoryMb)], {
+    execArgv: [`--max-old-space-size=${maxMemoryMb}`, ...(fromSources ? ["--import", tsxLoader()] : [])],
     serialization: "advanced",
     stdio: ["ignore", "ignore", "pipe", "ipc", "pipe"],
   });
@@ -90,4 +91,9 @@ function startWorker(maxMemoryMb: number): ChildProcess {
     // Refused when the agent itself already runs lower than that, which is just as good.
   }
   return child;
+}
+
+/** Resolved from here, since the working directory may be anywhere. */
+function tsxLoader(): string {
+  return pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href;
 }

@@ -31,6 +31,11 @@ export const auditSettingsSchema = z.strictObject({
   minRows: z.int().min(2).default(20).describe("With fewer refused rows than this, no verdict is given."),
   seed: z.int().min(0).max(0xffff_ffff).default(1).describe("Fixes the sampled rows, the searches and the intervals."),
   steps: z.int().min(1).max(10_000).default(40).describe("Gradient steps per search. More is slower and finer."),
+  maxEvaluations: z
+    .int()
+    .min(100)
+    .default(50_000)
+    .describe("How many rows one search may have the model score before it gives the best it has."),
   favourable: z
     .union([z.string(), z.number(), z.boolean()])
     .transform(String)

@@ -1,0 +1,54 @@
+// A whole audit in the calling process. The agent runs it only inside a worker.
+import { closeModels, loadOnnxModels } from "../../connectors/onnx/load-models.js";
+import { readOnnxFile } from "../../connectors/onnx/onnx-file.js";
+import { FASTER_RUNTIME_ADVICE } from "../../connectors/onnx/runtime.js";
+import { CHECKS } from "../../src/audit/checks.js";
+import { prepareContext } from "../../src/audit/context.js";
+import type { AuditReport, AuditStep, CheckResult } from "../../src/audit/report.js";
+import { conclude, runCheck } from "../../src/audit/run-checks.js";
+import { Deadline } from "../../src/counterfactuals/deadline.js";
+import type { AuditJob } from "./messages.js";
+
+export interface AuditObserver {
+  readonly onProgress?: (step: string, fraction: number) => void;
+  readonly onStep?: (step: AuditStep) => void;
+}
+
+/** @throws InputError for a file or setting that cannot be used. */
+export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObserver = {}): Promise<AuditReport> {
+  const deadline = new Deadline(Date.now() + job.settings.timeBudgetSeconds * 1000);
+  const paths = [job.baseline, job.candidate];
+  const steps: AuditStep[] = [];
+  const timed = async <Result>(name: string, work: () => Promise<Result>): Promise<Result> => {
+    const startMs = Date.now();
+    onProgress?.(name, 0);
+    const result = await work();
+    onProgress?.(name, 1);
+    const step = { name, startMs, endMs: Date.now() };
+    steps.push(step);
+    onStep?.(step);
+    return result;
+  };
+
+  if (job.rows.length === 0) {
+    await timed("load models", () => Promise.all(paths.map(readOnnxFile)));
+    const summary = "There are no rows to audit the models on.";
+    return { format: 1, verdict: "inconclusive", summary, device: null, checks: [], steps };
+  }
+  const options = { device: job.settings.device, kinds: job.kinds };
+  const loaded = await timed("load models", () => loadOnnxModels(paths, job.rows, options));
+  try {
+    const { models, table, device, runtime } = loaded;
+    const input = { ...job, baseline: models[0], candidate: models[1], table };
+    const context = await timed("score rows", () => prepareContext(input, deadline));
+    const checks: CheckResult[] = [];
+    for (const check of CHECKS) {
+      checks.push(await timed(check.name, () => runCheck(check, context, (done) => onProgress?.(check.name, done))));
+    }
+    const notes = [`The favourable outcome is class "${context.baseline.decider.favourable}" (audit.favourable).`];
+    if (runtime === "onnxruntime-web") notes.push(FASTER_RUNTIME_ADVICE);
+    return { format: 1, ...conclude(checks), device, runtime, notes, checks, steps };
+  } finally {
+    await closeModels(loaded);
+  }
+}

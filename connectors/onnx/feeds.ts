@@ -1,0 +1,100 @@
+// Turns rows into a model's input tensors.
+import type { Tensor } from "onnxruntime-web";
+import { InputError } from "../../src/errors.js";
+import { MissingValues, numberOfText, readCell } from "../../src/events/cell-text.js";
+import type { Rows } from "../../src/models/rows.js";
+import type { FeatureSchema } from "../../src/profile/schema.js";
+import type { Binding } from "./bind-features.js";
+import type { OnnxInput } from "./onnx-file.js";
+import type { Runtime } from "./runtime.js";
+
+/** Builds one input's tensor. A row that the input cannot take is marked in `unscored` and gets a stand-in value. */
+export type Feeder = (rows: Rows, unscored: Uint8Array) => Tensor;
+
+/** Gives undefined for a value that the model cannot take. */
+type Reader<Value> = (value: number) => Value | undefined;
+
+const USUAL_MISSING = new MissingValues();
+
+export function feederOf(runtime: Runtime, binding: Binding, schemas: readonly FeatureSchema[], path: string): Feeder {
+  const { input, features } = binding;
+  const width = features.length;
+  const shape = (rows: Rows): number[] => (input.isVector ? [rows.count] : [rows.count, width]);
+  const fill = <Value>(
+    cells: Value[] | Float64Array,
+    readers: Reader<Value>[],
+    standIn: Value,
+    rows: Rows,
+    unscored: Uint8Array,
+  ): void => {
+    for (let column = 0; column < width; column++) {
+      const read = readers[column];
+      for (let row = 0, from = features[column]; row < rows.count; row++, from += rows.width) {
+        const cell = read(rows.values[from]);
+        if (cell === undefined) unscored[row] = 1;
+        cells[row * width + column] = cell ?? standIn;
+      }
+    }
+  };
+  // Several columns share one vocabulary, so only a lone column can be checked against it.
+  const closed = input.vocabulary.closed && width === 1;
+
+  if (input.type === "string") {
+    const readers = features.map((feature) => textReader(schemas[feature], input, closed));
+    return (rows, unscored) => {
+      const cells = new Array<string>(rows.count * width);
+      fill(cells, readers, input.vocabulary.words[0] ?? "", rows, unscored);
+      return new runtime.Tensor("string", cells, shape(rows));
+    };
+  }
+  const readers = features.map((feature) => numberReader(schemas[feature], input, closed, path));
+  return (rows, unscored) => {
+    const cells = new Float64Array(rows.count * width);
+    fill(cells, readers, closed ? Number(input.vocabulary.words[0]) : 0, rows, unscored);
+    return numberTensor(runtime, input, cells, shape(rows));
+  };
+}
+
+export function takesIntegers({ type }: OnnxInput): boolean {
+  return type === "int32" || type === "int64" || type === "bool";
+}
+
+/** Decoding trims texts and respells "True" and "1.0", so each category is given back in the model's own spelling. */
+function textReader(schema: FeatureSchema, { vocabulary }: OnnxInput, closed: boolean): Reader<string> {
+  const spellings = new Map(vocabulary.words.map((word) => [String(readCell(word, USUAL_MISSING) ?? ""), word]));
+  const known = new Set(vocabulary.words);
+  const spell = (text: string): string | undefined =>
+    known.has(text) ? text : (spellings.get(text) ?? (closed ? undefined : text));
+  const missing = spellings.get("") ?? spellings.get("?") ?? spell("");
+  if (schema.kind === "numeric") return (value) => (Number.isNaN(value) ? missing : spell(String(value)));
+  const levels = schema.levels.map(spell);
+  return (value) => (Number.isNaN(value) ? missing : levels[value]);
+}
+
+function numberReader(schema: FeatureSchema, input: OnnxInput, closed: boolean, path: string): Reader<number> {
+  const known = closed ? new Set(input.vocabulary.words.map(Number)) : null;
+  const whole = takesIntegers(input);
+  const check: Reader<number> = (value) =>
+    (whole && !Number.isSafeInteger(value)) || (known && !known.has(value)) ? undefined : value;
+  if (schema.kind === "numeric") return check;
+
+  const numbers = schema.levels.map((level) => (Number.isNaN(Number(level)) ? numberOfText(level) : Number(level)));
+  if (Number.isNaN(numbers[0])) {
+    throw new InputError(
+      `${path} takes "${schema.name}" as a number, but the rows hold text there. ` +
+        "Give it the encoded columns it was trained on, or export the whole pipeline with its encoders.",
+    );
+  }
+  const levels = numbers.map((value) => (Number.isNaN(value) ? undefined : check(value)));
+  return (value) => (Number.isNaN(value) ? check(value) : levels[value]);
+}
+
+function numberTensor(runtime: Runtime, { type }: OnnxInput, cells: Float64Array, shape: number[]): Tensor {
+  if (type === "float32") return new runtime.Tensor(type, new Float32Array(cells), shape);
+  if (type === "int32") return new runtime.Tensor(type, new Int32Array(cells), shape);
+  if (type === "bool") return new runtime.Tensor(type, new Uint8Array(cells), shape);
+  if (type !== "int64") return new runtime.Tensor("float64", cells, shape);
+  const integers = new BigInt64Array(cells.length);
+  for (let i = 0; i < cells.length; i++) integers[i] = BigInt(cells[i]);
+  return new runtime.Tensor(type, integers, shape);
+}

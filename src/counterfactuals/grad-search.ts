@@ -1,0 +1,79 @@
+import type { Row } from "../models/rows.js";
+import { descend } from "./descend.js";
+import type { CounterfactualGenerator } from "./generator.js";
+import { acceptedRows, tryDonors } from "./nearest.js";
+import { polish } from "./polish.js";
+import { rebalance } from "./rebalance.js";
+import { runSearches } from "./scheduler.js";
+import type { Search, Steps } from "./search.js";
+import { bestBuy, climb, trySingleMoves } from "./single-moves.js";
+
+const MOST_PROBES = 50;
+const MOST_SWAPS = 6;
+const MOST_CLIMBED_MOVES = 6;
+const POLISHED_DONORS = 2;
+const REBALANCINGS = 3;
+
+/**
+ * Cheap counterfactuals from forward passes alone, for any tabular model. It widens its probes where the model is
+ * flat, so it works on trees. docs/audit.md lists where it departs from the paper.
+ *
+ * Martinez Gil, Sarpatwar, Mukherjee and Vaculin, "Cost-Aware Counterfactuals for Black Box Explanations", 2023.
+ *
+ * @param steps Gradient steps per search.
+ */
+export function gradSearch(steps: number): CounterfactualGenerator {
+  return {
+    name: "grad-search",
+    needs: ["labels"],
+    async propose(problem, origins) {
+      const donors = await acceptedRows(problem);
+      return runSearches(problem, origins, (search) => plan(search, donors, steps));
+    },
+  };
+}
+
+/** Cheap stages come first, so that a search cut short by its budget still has an answer. */
+function* plan(search: Search, donors: readonly Row[], steps: number): Steps {
+  const { origin, numeric, categorical } = search;
+  yield* moveNumbers(search, origin);
+  yield* swapCategories(search);
+  for (const donor of (yield* tryDonors(search, donors)).slice(0, POLISHED_DONORS)) yield* improve(search, donor);
+
+  // Few features need few directions.
+  const descent = { steps, probes: Math.min(MOST_PROBES, 2 * numeric.length + 2), widen: true };
+  yield* improve(search, yield* descend(search, origin, descent));
+  const found = search.best?.row;
+  if (found && categorical.some((j) => found[j] !== origin[j])) {
+    yield* improve(search, yield* descend(search, found, descent));
+  }
+  // A probe or a passing point may have been cheaper than anything polished so far.
+  yield* improve(search, search.best?.row ?? null);
+}
+
+function* moveNumbers(search: Search, base: Row): Steps {
+  yield* improve(search, yield* rebalance(search, base));
+  yield* improve(search, yield* climb(search, base, search.numeric, MOST_CLIMBED_MOVES));
+}
+
+/** A model that takes categories cannot be probed between them, so they are swapped one by one, best buy first. */
+function* swapCategories(search: Search): Steps {
+  let here = yield* search.tryRow(search.origin);
+  for (let swap = 0; swap < MOST_SWAPS && !here.valid; swap++) {
+    const next = bestBuy(search, here, yield* trySingleMoves(search, here.row, search.categorical));
+    if (next === null) return;
+    here = next;
+    if (search.cost(here.row) < search.bestCost) yield* moveNumbers(search, here.row);
+  }
+}
+
+/** Polishes a valid row, and rebalances it for as long as that makes it cheaper. */
+export function* improve(search: Search, valid: Row | null): Steps {
+  if (valid === null) return;
+  let row = yield* polish(search, valid);
+  for (let round = 0; round < REBALANCINGS; round++) {
+    const balanced = yield* rebalance(search, row);
+    if (balanced === null || search.cost(balanced) > 0.99 * search.cost(row)) return;
+    row = yield* polish(search, balanced);
+  }
+}

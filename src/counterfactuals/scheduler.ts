@@ -1,0 +1,63 @@
+import type { Decisions } from "../models/decider.js";
+import { type Row, stackRows } from "../models/rows.js";
+import type { Problem } from "./generator.js";
+import { Search, type Steps } from "./search.js";
+
+/** Searches join a round until it holds this many cells, which bounds memory however many rows there are. */
+const ROUND_CELLS = 500_000;
+
+interface Running {
+  readonly index: number;
+  readonly search: Search;
+  readonly steps: Steps;
+  evaluations: number;
+  /** The answer to its last request; null before the first. */
+  decisions: Decisions | null;
+}
+
+/** Advances one search per row, all together: each round's requests go to the model as one batch. */
+export async function runSearches(
+  problem: Problem,
+  origins: readonly Row[],
+  plan: (search: Search, index: number) => Steps,
+): Promise<Row[][]> {
+  const width = problem.space.length;
+  const answers = origins.map((): Row[] => []);
+  const waiting: Running[] = [];
+  let started = 0;
+  let finished = 0;
+  const start = (index: number): Running => {
+    const search = new Search(problem, origins[index]);
+    return { index, search, steps: plan(search, index), evaluations: 0, decisions: null };
+  };
+
+  while (finished < origins.length) {
+    problem.deadline.check();
+    const round: { running: Running; count: number }[] = [];
+    const rows: Row[] = [];
+    while (rows.length * width < ROUND_CELLS && (waiting.length > 0 || started < origins.length)) {
+      const running = waiting.shift() ?? start(started++);
+      const step = running.decisions ? running.steps.next(running.decisions) : running.steps.next();
+      if (step.done || (running.evaluations += step.value.length) > problem.maxEvaluations) {
+        if (running.search.best) answers[running.index].push(running.search.best.row);
+        finished++;
+        problem.onProgress?.(finished / origins.length);
+        continue;
+      }
+      round.push({ running, count: step.value.length });
+      for (const row of step.value) rows.push(row);
+    }
+    if (rows.length === 0) continue;
+    const { accepted, margins } = await problem.decider.decide(stackRows(rows, width));
+    let end = 0;
+    for (const { running, count } of round) {
+      end += count;
+      running.decisions = {
+        accepted: accepted.subarray(end - count, end),
+        margins: margins.subarray(end - count, end),
+      };
+      waiting.push(running);
+    }
+  }
+  return answers;
+}

@@ -1,0 +1,85 @@
+// A search is written for one row, as a coroutine that yields the rows it wants scored. The scheduler does the batching.
+import type { Decisions } from "../models/decider.js";
+import { hashRow, type Row } from "../models/rows.js";
+import { mix32 } from "../stats/hash.js";
+import { Random } from "../stats/random.js";
+import type { Counterfactual, Problem } from "./generator.js";
+import { costOf, nearestPermitted, type Space } from "./space.js";
+
+/** The yielded rows are copied before the coroutine resumes, so it may reuse them. */
+export type Steps<Result = void> = Generator<readonly Row[], Result, Decisions>;
+
+export interface Trial {
+  readonly row: Row;
+  readonly margin: number;
+  readonly valid: boolean;
+}
+
+/** An answer closer to the boundary than this could flip with the rounding of another batch size or device. */
+const LEAST_MARGIN = 1e-5;
+
+/** One row's search: its random numbers, the features it may move, and the cheapest answer it has seen. */
+export class Search {
+  readonly space: Space;
+  readonly random: Random;
+  readonly numeric: readonly number[];
+  readonly categorical: readonly number[];
+  best: Counterfactual | null = null;
+
+  constructor(
+    problem: Problem,
+    readonly origin: Row,
+  ) {
+    const { space, decider, seed } = problem;
+    this.space = space;
+    this.random = new Random(mix32(seed) ^ hashRow(origin));
+    const free = [...space.keys()].filter(
+      (j) =>
+        decider.model.uses[j] !== "unused" && space[j].landmarks.some((to) => !Object.is(this.snap(j, to), origin[j])),
+    );
+    this.numeric = free.filter((j) => space[j].kind !== "category");
+    this.categorical = free.filter((j) => space[j].kind === "category");
+  }
+
+  get bestCost(): number {
+    return this.best?.cost ?? Infinity;
+  }
+
+  snap(feature: number, wanted: number): number {
+    return nearestPermitted(this.space[feature], this.origin[feature], wanted);
+  }
+
+  /** The permitted row closest to `wanted`. */
+  project(wanted: Row): Row {
+    const row = this.origin.slice();
+    for (const j of this.numeric) row[j] = this.snap(j, wanted[j]);
+    for (const j of this.categorical) row[j] = this.snap(j, wanted[j]);
+    return row;
+  }
+
+  cost(row: Row): number {
+    return costOf(this.space, this.origin, row);
+  }
+
+  /** Scores permitted rows. Any of them that is accepted and cheaper becomes the best answer. */
+  *tryRows(rows: readonly Row[]): Steps<Trial[]> {
+    if (rows.length === 0) return [];
+    const { accepted, margins } = yield rows;
+    return rows.map((row, i) => {
+      const valid = accepted[i] === 1 && margins[i] > LEAST_MARGIN;
+      const cost = valid ? this.cost(row) : Infinity;
+      if (cost < this.bestCost) this.best = { row: row.slice(), cost };
+      return { row, margin: margins[i], valid };
+    });
+  }
+
+  *tryRow(row: Row): Steps<Trial> {
+    return (yield* this.tryRows([row]))[0];
+  }
+
+  /** The valid rows, cheapest first. */
+  ranked(trials: readonly Trial[]): Row[] {
+    const valid = trials.filter((trial) => trial.valid).map(({ row }) => ({ row, cost: this.cost(row) }));
+    return valid.sort((a, b) => a.cost - b.cost).map(({ row }) => row);
+  }
+}
