@@ -18,7 +18,9 @@ export const SAMPLE_ROWS = 4096;
 export const sortedOf = memo((column: Float64Array) => sortedFinite(column));
 
 export function indicesBelow(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  const indices = new Array<number>(count);
+  for (let index = 0; index < count; index++) indices[index] = index;
+  return indices;
 }
 
 export function take(column: ArrayLike<number>, indices: ArrayLike<number>): Float64Array {

@@ -35,6 +35,9 @@ export const attributionSettingsSchema = z.strictObject({
     .default("auto")
     .describe("The MCIR estimator; auto chooses per feature on the reference."),
   knnRows: whole(50, 4096).default(500).describe("Rows of a window that the kNN estimator reads."),
+  maxKnnFeatures: whole(0, 24)
+    .default(3)
+    .describe("The most features that auto moves to kNN; each costs a few milliseconds a window."),
   reliabilityResamples: whole(0, 200).default(16).describe("Half-samples behind a window's ERI; 0 leaves ERI out."),
   bandResamples: whole(0, 1000)
     .default(0)

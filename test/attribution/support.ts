@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import {
   attributionChanges,
   attributionSettingsSchema,
@@ -60,3 +61,10 @@ export function household(length, seed, { twinNoise = 0.05, waterWeight = 2 } = 
   const y = column(length, (row) => 3 * heater[row] + waterWeight * water[row] + washer[row] + random.normal());
   return rowsOf([temp, occupancy, washer, noise1, noise2, heater, twin, water, tv], y);
 }
+
+/** Computed by NumPy, SciPy and scikit-learn in test/fixtures/attribution/generate.py. */
+export const oracle = JSON.parse(
+  readFileSync(new URL("../fixtures/attribution/expected.json", import.meta.url), "utf8"),
+);
+
+export const worstGap = (a, b) => Math.max(...a.map((value, index) => Math.abs(value - b[index])));

@@ -76,7 +76,12 @@ export function mcir(
   const followers = followersOf(links);
   const sample = { shapes, rows: rows.length, variables };
   const copula = links.map((link, feature) => copulaInformation(moments, feature, link.conditioning));
-  const switching = { estimator, knnRows: SWITCHING_ROWS, hardLabels: new Set(rows.targets[0]).size === 2 };
+  const switching = {
+    estimator,
+    knnRows: SWITCHING_ROWS,
+    maxKnnFeatures: Infinity,
+    hardLabels: new Set(rows.targets[0]).size === 2,
+  };
   return chooseEstimators(sample, links, copula, switching, new Random(1)).map((choice, feature) => {
     const triple = tripleOf(sample, feature, links[feature].conditioning);
     let information = copula[feature];

@@ -31,7 +31,7 @@ function coordinatesOf({ feature, output, given }: Triple): [Float64Array, Float
 /** U alone, not clamped at zero. */
 export function knnUnique(triple: Triple): number {
   const [x, y, z] = coordinatesOf(triple);
-  return y.length > NEIGHBOURS ? neighbourInformation([x], y, z).value : 0;
+  return y.length > NEIGHBOURS ? neighbourInformation(x, y, z).unique : 0;
 }
 
 /** The standard deviation of U with the feature shuffled, times the root of the rows. */
@@ -40,7 +40,7 @@ export function permutationSpread(triple: Triple, permutations: number, random: 
   if (y.length <= NEIGHBOURS) return 0;
   let squares = 0;
   for (let i = 0; i < permutations; i++) {
-    squares += neighbourInformation([take(x, random.indices(x.length))], y, z).value ** 2;
+    squares += neighbourInformation(take(x, random.indices(x.length)), y, z).unique ** 2;
   }
   return Math.sqrt((squares / permutations) * y.length);
 }
@@ -50,14 +50,14 @@ export function knnInformation(triple: Triple, nullSpread: number): Information 
   const [x, y, z] = coordinatesOf(triple);
   const rows = y.length;
   if (rows <= NEIGHBOURS) return { unique: 0, joint: 0, rows, bias: 0, standardError: 0, pValue: () => 1 };
-  const { value, spread } = neighbourInformation([x], y, z);
-  const unique = Math.max(0, value);
-  const standardError = (OVERLAP * spread) / Math.sqrt(rows);
+  const estimate = neighbourInformation(x, y, z);
+  const unique = Math.max(0, estimate.unique);
+  const standardError = (OVERLAP * estimate.spread) / Math.sqrt(rows);
   // A few permutations can understate the spread by chance.
   const nullError = Math.max(nullSpread / Math.sqrt(rows), standardError);
   return {
     unique,
-    joint: unique + (z.length === 0 ? 0 : Math.max(0, neighbourInformation(z, y, []).value)),
+    joint: Math.max(unique, estimate.joint),
     rows,
     bias: 0,
     standardError,

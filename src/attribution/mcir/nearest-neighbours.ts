@@ -1,95 +1,127 @@
 // Kraskov, Stögbauer and Grassberger's estimator, in Frenzel and Pompe's conditional form.
 import digamma from "@stdlib/math-base-special-digamma";
-import { mean, standardDeviation } from "../../stats/descriptive.js";
-import { indicesBelow } from "../rows.js";
+import { countBelow, mean, standardDeviation } from "../../stats/descriptive.js";
 
 export const NEIGHBOURS = 5;
 
-const digammas: number[] = [];
-const digammaOf = (count: number): number => (digammas[count] ??= digamma(count));
-
-function orderOf(values: Float64Array): number[] {
-  return indicesBelow(values.length).sort((a, b) => values[a] - values[b]);
+export interface NeighbourEstimate {
+  /** I(X; Y | Z), in nats. */
+  readonly unique: number;
+  /** I(X, Z; Y). */
+  readonly joint: number;
+  /** The standard deviation of the rows' terms of `unique`. */
+  readonly spread: number;
 }
 
-/** Row-major, in the given order. */
-function pack(coordinates: readonly Float64Array[], order: readonly number[]): Float64Array {
-  const points = new Float64Array(order.length * coordinates.length);
-  coordinates.forEach((values, axis) =>
-    order.forEach((row, i) => (points[i * coordinates.length + axis] = values[row])),
-  );
-  return points;
+let digammas = new Float64Array(0);
+
+/** ψ(count + 1) for every count of other rows. */
+function digammasFor(rows: number): Float64Array {
+  if (digammas.length < rows) digammas = Float64Array.from({ length: rows }, (_, count) => digamma(count + 1));
+  return digammas;
 }
 
-/** The max-norm distance between two packed points, over the axes `from` to `to`. */
-function distance(points: Float64Array, a: number, b: number, from: number, to: number): number {
-  let largest = 0;
-  for (let axis = from; axis < to; axis++) largest = Math.max(largest, Math.abs(points[a + axis] - points[b + axis]));
-  return largest;
+/** The coordinates with their rows in the order of the first. */
+function sortedByFirst(coordinates: readonly Float64Array[]): Float64Array[] {
+  const sorted = coordinates[0].toSorted();
+  const taken = new Uint32Array(sorted.length);
+  const places = new Uint32Array(sorted.length).map((_, row) => {
+    const place = countBelow(sorted, coordinates[0][row]);
+    return place + taken[place]++;
+  });
+  return coordinates.map((values) => {
+    const moved = new Float64Array(values.length);
+    for (let row = 0; row < values.length; row++) moved[places[row]] = values[row];
+    return moved;
+  });
 }
 
-/** Points are sorted by their first axis, so the search stops once that alone is too far. */
-function radiusOf(points: Float64Array, width: number, at: number, nearest: Float64Array): number {
-  nearest.fill(Infinity);
-  let [left, right] = [at - width, at + width];
-  while (left >= 0 || right < points.length) {
-    const leftGap = left >= 0 ? points[at] - points[left] : Infinity;
-    const rightGap = right < points.length ? points[right] - points[at] : Infinity;
-    if (Math.min(leftGap, rightGap) >= nearest[NEIGHBOURS - 1]) break;
-    const found = distance(points, at, leftGap < rightGap ? left : right, 0, width);
-    if (leftGap < rightGap) left -= width;
-    else right += width;
-    if (found >= nearest[NEIGHBOURS - 1]) continue;
-    let slot = NEIGHBOURS - 1;
-    for (; slot > 0 && nearest[slot - 1] > found; slot--) nearest[slot] = nearest[slot - 1];
-    nearest[slot] = found;
-  }
-  return nearest[NEIGHBOURS - 1];
-}
-
-/** How many other ascending values lie strictly within `radius` of `centre`, which is one of them. */
-function countWithin(sorted: Float64Array, centre: number, radius: number): number {
-  // Differences are compared, not shifted bounds, so that the neighbour that set the radius is never counted.
-  const countUpTo = (offset: number, inclusive: boolean): number => {
-    let [low, high] = [0, sorted.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const difference = sorted[middle] - centre;
-      if (difference < offset || (inclusive && difference === offset)) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  };
-  return Math.max(0, countUpTo(radius, false) - countUpTo(-radius, true) - 1);
-}
-
-/** I(X; Y | Z) in nats, with the spread of the rows' terms. Needs more than {@link NEIGHBOURS} rows and no ties. */
-export function neighbourInformation(
-  x: readonly Float64Array[],
-  y: Float64Array,
-  z: readonly Float64Array[],
-): { value: number; spread: number } {
-  const coordinates = [...z, ...x, y];
-  const width = coordinates.length;
-  const points = pack(coordinates, orderOf(coordinates[0]));
-  const sortedY = y.toSorted();
-  const nearest = new Float64Array(NEIGHBOURS);
-  const terms = new Float64Array(y.length);
-  const [given, last] = [z.length, width - 1];
-  for (let row = 0, at = 0; row < y.length; row++, at += width) {
-    const radius = radiusOf(points, width, at, nearest);
-    let [inZ, inXZ, inYZ] = [0, 0, 0];
-    for (let step = -width; step <= width; step += 2 * width) {
-      for (let other = at + step; other >= 0 && other < points.length; other += step) {
-        if (Math.abs(points[other] - points[at]) >= radius) break;
-        if (distance(points, at, other, 1, given) >= radius) continue;
-        inZ++;
-        if (distance(points, at, other, given, last) < radius) inXZ++;
-        if (Math.abs(points[other + last] - points[at + last]) < radius) inYZ++;
+/** Max-norm distances to the k-th neighbour. Rows are sorted by axis 0, so a scan stops once that alone is too far. */
+function radiusOf(axes: readonly Float64Array[], row: number, nearest: Float64Array): number {
+  const [first, last] = [axes[0], axes[axes.length - 1]];
+  const [ownFirst, ownLast] = [first[row], last[row]];
+  let radius = Infinity;
+  nearest.fill(radius);
+  for (let step = -1; step <= 1; step += 2) {
+    for (let other = row + step; other >= 0 && other < first.length; other += step) {
+      let distance = Math.abs(first[other] - ownFirst);
+      if (distance >= radius) break;
+      if (Math.abs(last[other] - ownLast) >= radius) continue;
+      for (let axis = 1; axis < axes.length; axis++) {
+        distance = Math.max(distance, Math.abs(axes[axis][other] - axes[axis][row]));
       }
+      if (distance >= radius) continue;
+      let slot = NEIGHBOURS - 1;
+      for (; slot > 0 && nearest[slot - 1] > distance; slot--) nearest[slot] = nearest[slot - 1];
+      nearest[slot] = distance;
+      radius = nearest[NEIGHBOURS - 1];
     }
-    if (given === 0) [inZ, inYZ] = [y.length - 1, countWithin(sortedY, points[at + last], radius)];
-    terms[row] = digammaOf(NEIGHBOURS) - digammaOf(inYZ + 1) - digammaOf(inXZ + 1) + digammaOf(inZ + 1);
   }
-  return { value: mean(terms), spread: standardDeviation(terms) };
+  return radius;
+}
+
+/**
+ * The first place in `sorted` beyond `centre + offset`, or at it when `offset` is positive. Differences are compared,
+ * not shifted bounds, so that rounding never counts the neighbour that set the radius.
+ */
+function edgeOf(sorted: Float64Array, centre: number, offset: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    const difference = sorted[middle] - centre;
+    if (offset > 0 ? difference < offset : difference <= offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Moves the listed rows within `radius` of `centre` to the front of `kept`, without a branch to mispredict. */
+function keepWithin(
+  values: Float64Array,
+  centre: number,
+  radius: number,
+  rows: Int32Array,
+  count: number,
+  kept: Int32Array,
+): number {
+  let length = 0;
+  for (let i = 0; i < count; i++) {
+    const row = rows[i];
+    kept[length] = row;
+    length += +(Math.abs(values[row] - centre) < radius);
+  }
+  return length;
+}
+
+/** Needs more than {@link NEIGHBOURS} rows and no repeated points. */
+export function neighbourInformation(x: Float64Array, y: Float64Array, z: readonly Float64Array[]): NeighbourEstimate {
+  const rows = y.length;
+  const axes = sortedByFirst([...z, x, y]);
+  const [xs, ys] = axes.slice(-2);
+  const sortedY = y.toSorted();
+  const psi = digammasFor(rows);
+  const nearest = new Float64Array(NEIGHBOURS);
+  const [near, spare] = [new Int32Array(rows), new Int32Array(rows)];
+  const terms = new Float64Array(rows);
+  let joint = 0;
+  for (let row = 0; row < rows; row++) {
+    const radius = radiusOf(axes, row, nearest) || Number.MIN_VALUE;
+    const start = edgeOf(axes[0], axes[0][row], -radius);
+    const inFirst = edgeOf(axes[0], axes[0][row], radius) - start;
+    // These counts include the row itself.
+    const inY = edgeOf(sortedY, ys[row], radius) - edgeOf(sortedY, ys[row], -radius);
+    let [inZ, inXZ, inYZ] = [rows, inFirst, inY];
+    if (z.length > 0) {
+      inZ = inFirst;
+      for (let i = 0; i < inZ; i++) near[i] = start + i;
+      for (let axis = 1; axis < z.length; axis++)
+        inZ = keepWithin(axes[axis], axes[axis][row], radius, near, inZ, near);
+      inXZ = keepWithin(xs, xs[row], radius, near, inZ, spare);
+      inYZ = keepWithin(ys, ys[row], radius, near, inZ, spare);
+    }
+    terms[row] = psi[NEIGHBOURS - 1] - psi[inYZ - 1] - psi[inXZ - 1] + psi[inZ - 1];
+    joint += psi[NEIGHBOURS - 1] - psi[inY - 1] - psi[inXZ - 1] + psi[rows - 1];
+  }
+  return { unique: mean(terms), joint: joint / rows, spread: standardDeviation(terms) };
 }

@@ -16,25 +16,38 @@ const MOST_CANDIDATES = 24;
 export interface SwitchingOptions {
   readonly estimator: Estimator | "auto";
   readonly knnRows: number;
+  readonly maxKnnFeatures: number;
   readonly hardLabels: boolean;
 }
 
 /** The copula has the smaller standard error even where it is blind, so kNN wins by finding more, not by varying less. */
-function knnFindsMore(
-  triple: Triple,
-  copula: Information,
+function featuresForKnn(
   sampleRows: number,
-  knnRows: number,
+  triples: readonly Triple[],
+  copula: readonly Information[],
+  { knnRows, maxKnnFeatures }: SwitchingOptions,
   random: Random,
-): boolean {
+): number[] {
+  if (maxKnnFeatures === 0) return [];
   // Halves without replacement: a repeated row is its own nearest neighbour, which reads as information.
   const rows = Math.min(knnRows, Math.floor(sampleRows / 2));
-  const gains: number[] = [];
-  while (gains.length < HALF_SAMPLES) {
-    gains.push(knnUnique(takeTriple(triple, random.indices(sampleRows, rows))) - copula.unique);
-    if (gains.length > 1 && mean(gains) < LEAST_GAIN / 2) return false;
+  const drawGain = (feature: number): number =>
+    knnUnique(takeTriple(triples[feature], random.indices(sampleRows, rows))) - copula[feature].unique;
+  const missed = triples.map((triple, feature) =>
+    triples.length > MOST_CANDIDATES ? plugInInformation(triple).unique - copula[feature].unique : 0,
+  );
+  // Most features gain nothing, which two draws already show.
+  const promising = topOf(missed, MOST_CANDIDATES)
+    .map((feature) => ({ feature, gain: (drawGain(feature) + drawGain(feature)) / 2 }))
+    .filter(({ gain }) => gain > LEAST_GAIN / 2)
+    .sort((a, b) => b.gain - a.gain);
+  const switched: number[] = [];
+  for (const { feature } of promising.slice(0, 2 * maxKnnFeatures)) {
+    if (switched.length === maxKnnFeatures) break;
+    const gains = Array.from({ length: HALF_SAMPLES }, () => drawGain(feature));
+    if (mean(gains) > Math.max(LEAST_GAIN, LEAST_STANDARD_ERRORS * standardDeviation(gains))) switched.push(feature);
   }
-  return mean(gains) > Math.max(LEAST_GAIN, LEAST_STANDARD_ERRORS * standardDeviation(gains));
+  return switched;
 }
 
 /** Chooses each feature's estimator. `copula` holds the copula's estimates on `sample`. */
@@ -42,18 +55,14 @@ export function chooseEstimators(
   sample: EncodedSample,
   links: readonly Pick<Link, "conditioning">[],
   copula: readonly Information[],
-  { estimator, knnRows, hardLabels }: SwitchingOptions,
+  options: SwitchingOptions,
   random: Random,
 ): Pick<Link, "estimator" | "nullSpread">[] {
+  const { estimator, knnRows, hardLabels } = options;
   const triples = links.map(({ conditioning }, feature) => tripleOf(sample, feature, conditioning));
   const chosen = links.map((): Estimator => (estimator !== "auto" ? estimator : hardLabels ? "plugin" : "copula"));
   if (estimator === "auto" && !hardLabels) {
-    const missed = triples.map((triple, feature) =>
-      links.length > MOST_CANDIDATES ? plugInInformation(triple).unique - copula[feature].unique : 0,
-    );
-    for (const feature of topOf(missed, MOST_CANDIDATES)) {
-      if (knnFindsMore(triples[feature], copula[feature], sample.rows, knnRows, random)) chosen[feature] = "knn";
-    }
+    for (const feature of featuresForKnn(sample.rows, triples, copula, options, random)) chosen[feature] = "knn";
   }
   return chosen.map((choice, feature) => {
     if (choice !== "knn") return { estimator: choice, nullSpread: 0 };
