@@ -1,4 +1,4 @@
-import { isBlank, type Line } from "./lines.js";
+import type { Line } from "./lines.js";
 
 export const BATCH_ROWS = 2048;
 const BATCH_CHARACTERS = 8 * 1024 * 1024;
@@ -27,7 +27,6 @@ export class Sample {
   add(lines: readonly Line[]): boolean {
     for (const line of lines) {
       if (this.size.isFull) break;
-      if (this.lines.length === 0 && isBlank(line)) continue;
       this.lines.push(line);
       this.size.add(line.text.length);
     }

@@ -3,8 +3,11 @@
 import type { Rejection } from "../../src/events/decoded.js";
 import { LIMITS } from "../../src/events/limits.js";
 import { type Line, rejectFaultyLine, rejectLine } from "./lines.js";
+import { isNumberLike } from "./numbers.js";
 import type { Row } from "./table.js";
 
+const QUOTE = 0x22;
+const SPACE = 0x20;
 const MOST_LINES_IN_ROW = 1000;
 const STRAY_QUOTE = 'A quoted cell is not closed properly. Close it, and write a quote inside it twice ("").';
 
@@ -23,9 +26,7 @@ export function splitRows(lines: readonly Line[], delimiter: string, isLast: boo
       rows.push(rejectFaultyLine(line));
       continue;
     }
-    const row = line.text.includes('"')
-      ? quotedRow(lines, index, delimiter, width)
-      : { line, cells: line.text.split(delimiter), lineCount: 1 };
+    const row = rowAt(lines, index, delimiter, width);
     if (row === "unfinished" && !isLast) return { rows, rest: lines.slice(index) };
     if (typeof row === "string") rows.push(rejectLine(line, "malformed", STRAY_QUOTE));
     else {
@@ -36,7 +37,7 @@ export function splitRows(lines: readonly Line[], delimiter: string, isLast: boo
   return { rows, rest: [] };
 }
 
-function quotedRow(
+function rowAt(
   lines: readonly Line[],
   first: number,
   delimiter: string,
@@ -64,15 +65,11 @@ function quotedRow(
 
 /** Appends the line's cells. When `isOpen`, the line continues the last of `cells`. */
 function scanLine(text: string, delimiter: string, cells: string[], isOpen: boolean): "closed" | "open" | "stray" {
-  const skipSpaces = (from: number): number => {
-    while (text[from] === " " && delimiter !== " ") from++;
-    return from;
-  };
   let quoted = isOpen ? `${cells.pop()}\n` : null;
   for (let at = 0; ; at++, quoted = null) {
     if (quoted === null) {
-      const start = skipSpaces(at);
-      if (text[start] !== '"') {
+      const start = skipSpaces(text, at, delimiter);
+      if (text.charCodeAt(start) !== QUOTE) {
         const end = text.indexOf(delimiter, at);
         cells.push(end < 0 ? text.slice(at) : text.slice(at, end));
         if (end < 0) return "closed";
@@ -89,16 +86,22 @@ function scanLine(text: string, delimiter: string, cells: string[], isOpen: bool
     }
     cells.push(quoted + text.slice(at, quote < 0 ? undefined : quote));
     if (quote < 0) return "open";
-    at = skipSpaces(quote + 1);
+    at = skipSpaces(text, quote + 1, delimiter);
     if (at === text.length) return "closed";
     if (text[at] !== delimiter) return "stray";
   }
 }
 
+function skipSpaces(text: string, from: number, delimiter: string): number {
+  while (text.charCodeAt(from) === SPACE && delimiter !== " ") from++;
+  return from;
+}
+
 /** Two stray quotes in one column make a valid cell of all the rows between them. Those still look like rows. */
 function areWholeRows(texts: readonly string[], delimiter: string, width: number): boolean {
-  // One or two delimiters in all are as likely to be prose.
-  if ((width - 1) * texts.length <= 2) return false;
-  const filled = texts.filter((text) => text.trim() !== "");
-  return filled.filter((text) => text.split(delimiter).length === width).length > filled.length * 0.75;
+  const lines = texts.filter((text) => text.trim() !== "").map((text) => text.split(delimiter));
+  const isUsual = (holds: (cells: string[]) => boolean): boolean => lines.filter(holds).length > lines.length * 0.75;
+  if (width === 1 || !isUsual((cells) => cells.length === width)) return false;
+  // Prose can have the right number of commas for a few lines, but not with numbers that line up.
+  return lines.length > 3 || lines[0].some((_, column) => isUsual((cells) => isNumberLike(cells[column] ?? "")));
 }

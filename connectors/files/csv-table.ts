@@ -2,11 +2,9 @@ import { InputError } from "../../src/errors.js";
 import type { Rejection } from "../../src/events/decoded.js";
 import type { ColumnSettings } from "./columns.js";
 import { findDelimiter, SEP_LINE } from "./csv-delimiter.js";
-import { findHeader, type Header, isWordy } from "./csv-header.js";
+import { findHeader, type Header } from "./csv-header.js";
 import { splitRows } from "./csv-rows.js";
-import { UNDECODABLE } from "./encoding.js";
-import { type Line, rejectLine } from "./lines.js";
-import { mostlyNumbers } from "./numbers.js";
+import { type Line, rejectLine, requireDecodable } from "./lines.js";
 import { isRow, type Row, type Table } from "./table.js";
 
 const TOTALS = /^\s*(?:grand total|totals?|sum):?\s*$/i;
@@ -19,30 +17,19 @@ export function csvTable(sample: readonly Line[], lines: AsyncIterable<Line[]>, 
   const first = entries.at(0);
   if (first === undefined) throw new InputError("the file has no values in it. Check the export that wrote it.");
   if (!isRow(first) && (settings.headerLine ?? first.position) === first.position) {
-    throw new InputError(`line ${first.position}: the header cannot be read. ${first.detail}`);
+    throw new InputError(`line ${first.position}: ${first.detail} If the names are further down, give --header-line.`);
   }
   const rows = entries.filter(isRow);
   const header = findHeader(rows, settings.headerLine);
   const { names } = header;
   const body = rows.filter((row) => row.line.number > header.row.line.number && row.cells.length === names.length);
-  const numeric = [...names.keys()].filter((column) => mostlyNumbers(body.map((row) => row.cells[column])));
-  const unitsLine = body.length > 0 && isWordy(body[0], numeric, 2) ? body[0].line.number : null;
-  return { names, delimiter, sample: body, rows: dataRows(lines, delimiter, header, unitsLine) };
-}
-
-/** A wrong code page spoils every row with an accent, and leaving those out would bias the rest. */
-function requireDecodable(lines: readonly Line[]): void {
-  const line = lines.find(({ fault }) => fault === "undecodable");
-  if (line === undefined) return;
-  const word = /[\p{L}\d]{0,20}\ufffd[\p{L}\d\ufffd]{0,20}/u.exec(line.text)?.[0];
-  throw new InputError(`line ${line.number}: "${word}" cannot be read: ${UNDECODABLE}`);
+  return { names, delimiter, sample: body, rows: dataRows(lines, delimiter, header) };
 }
 
 async function* dataRows(
   lines: AsyncIterable<Line[]>,
   delimiter: string,
   header: Header,
-  unitsLine: number | null,
 ): AsyncGenerator<(Row | Rejection)[]> {
   const width = header.names.length;
   const headerEnd = header.row.line.number + header.row.line.text.split("\n").length - 1;
@@ -60,7 +47,7 @@ async function* dataRows(
       if (!isRow(entry)) taken.push(entry);
       // Files joined end to end repeat their header.
       else if (entry.line.text !== header.row.line.text) {
-        const fault = faultOf(entry, header, unitsLine);
+        const fault = faultOf(entry, header);
         if (fault !== null) taken.push(rejectLine(entry.line, "malformed", fault));
         else (TOTALS.test(entry.cells[0]) ? totals : taken).push(entry);
       }
@@ -78,7 +65,7 @@ async function* dataRows(
   yield totals.map(({ line }) => rejectLine(line, "invalid", "The last row holds totals, not an event. Remove it."));
 }
 
-function faultOf({ line, cells }: Row<string>, { names, spacers }: Header, unitsLine: number | null): string | null {
+function faultOf({ line, cells }: Row<string>, { names, spacers, unitsLine }: Header): string | null {
   if (cells.length !== names.length) {
     return `The row has ${cells.length} cells, not ${names.length}. Fill in the gaps, or quote cells that hold the delimiter.`;
   }

@@ -1,8 +1,9 @@
+import { InputError } from "../../src/errors.js";
 import type { Rejection } from "../../src/events/decoded.js";
 import { LIMITS } from "../../src/events/limits.js";
 import type { ColumnSettings } from "./columns.js";
 import { keysInOrder, parseObject } from "./json-objects.js";
-import { isBlank, type Line, rejectFaultyLine, rejectLine } from "./lines.js";
+import { isBlank, type Line, rejectFaultyLine, rejectLine, requireDecodable } from "./lines.js";
 import { columnName, foldName, isRow, type RawCell, type Row, type Table, tidy } from "./table.js";
 
 /** JSON lines of flat objects as a table whose columns are the keys, in the order first seen. */
@@ -11,7 +12,10 @@ export function jsonTable(sample: readonly Line[], lines: AsyncIterable<Line[]>,
   async function* rows(): AsyncGenerator<(Row | Rejection)[]> {
     for await (const group of lines) yield reader.read(group);
   }
-  return { names: reader.names, delimiter: null, sample: reader.read(sample).filter(isRow), rows: rows() };
+  const entries = reader.read(sample);
+  const [first] = entries;
+  if (!isRow(first) && !entries.some(isRow)) throw new InputError(`line ${first.position}: ${first.detail}`);
+  return { names: reader.names, delimiter: null, sample: entries.filter(isRow), rows: rows() };
 }
 
 class ObjectRows {
@@ -24,6 +28,7 @@ class ObjectRows {
   }
 
   read(lines: readonly Line[]): (Row | Rejection)[] {
+    requireDecodable(lines);
     return lines.filter((line) => !isBlank(line)).map((line) => this.row(line));
   }
 
@@ -35,7 +40,11 @@ class ObjectRows {
     const nested = keys.find((key) => isNested(object[key]) && !this.ignored.has(foldName(key)));
     if (nested !== undefined) {
       const name = nested.slice(0, LIMITS.nameLength);
-      return rejectLine(line, "invalid", `"${name}" holds an object or a list. Flatten it, or name it in --ignore.`);
+      return rejectLine(
+        line,
+        "invalid",
+        `"${name}" is nested. Write one flat object per line, or name it in --ignore.`,
+      );
     }
     const unknown = keys.filter((key) => this.indexOf(key) === undefined);
     if (unknown.length > 0) {

@@ -1,5 +1,6 @@
 // From UTF-8 bytes to numbered lines. LF, CRLF and CR all end a line, and no line is held past the size limit.
 import { isUtf8 } from "node:buffer";
+import { InputError } from "../../src/errors.js";
 import type { Rejection, RejectionReason } from "../../src/events/decoded.js";
 import { LIMITS } from "../../src/events/limits.js";
 import { UNDECODABLE } from "./encoding.js";
@@ -31,11 +32,24 @@ export function rejectFaultyLine(line: Line): Rejection {
     : rejectLine(line, "malformed", `The line cannot be read: ${UNDECODABLE}`);
 }
 
-/** Lines come in groups, because a promise for each would cost more than reading it. */
+/** A wrong code page spoils every row of a table with an accent, and leaving those out would bias the rest. */
+export function requireDecodable(lines: readonly Line[]): void {
+  const line = lines.find(({ fault }) => fault === "undecodable");
+  if (line === undefined) return;
+  const word = /[\p{L}\d]{0,20}\ufffd[\p{L}\d\ufffd]{0,20}/u.exec(line.text)?.[0];
+  throw new InputError(`line ${line.number}: "${word}" cannot be read: ${UNDECODABLE}`);
+}
+
+/** Begins at the first line that is not blank. Lines come in groups: a promise for each would cost more than it. */
 export async function* readLines(bytes: AsyncIterable<Buffer>): AsyncGenerator<Line[]> {
   const splitter = new LineSplitter();
-  for await (const chunk of bytes) if (chunk.length > 0) yield splitter.split(chunk);
-  yield splitter.end();
+  let hasBegun = false;
+  const counts = (line: Line): boolean => (hasBegun ||= !isBlank(line));
+  for await (const chunk of bytes) {
+    const lines = chunk.length > 0 ? splitter.split(chunk).filter(counts) : [];
+    if (lines.length > 0) yield lines;
+  }
+  yield splitter.end().filter(counts);
 }
 
 class LineSplitter {

@@ -1,6 +1,5 @@
 // Numbers as spreadsheets write them: with either decimal mark, and with marks between the thousands.
 import { InputError } from "../../src/errors.js";
-import type { RawCell } from "./table.js";
 
 export type DecimalMark = "point" | "comma";
 
@@ -11,6 +10,9 @@ const numberPattern = (mark: string, thousands: string): RegExp =>
   );
 const PATTERNS = { point: numberPattern(".", ","), comma: numberPattern(",", ".") };
 const NO_NUMBER = /^(?:|n\/?a|nan|null|none|nil|\\N|[?.–—-]|#(?:N\/A|DIV\/0!|VALUE!|REF!|NUM!|NULL!|NAME\?))$/i;
+/** 192.168.100.200 is no sign of points between thousands. */
+const IP_ADDRESS = /^\d+(?:\.\d+){3}$/;
+const ACCOUNTING_NEGATIVE = /^\((\d[^()]*)\)$|^(\d[^-]*)-$/;
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
@@ -24,22 +26,21 @@ export function isNumberLike(text: string): boolean {
   return PATTERNS.point.test(plain) || PATTERNS.comma.test(plain);
 }
 
-export function mostlyNumbers(cells: readonly RawCell[]): boolean {
+export function mostlyNumbers(cells: readonly string[]): boolean {
   let balance = 0;
   for (const cell of cells) {
-    if (typeof cell === "number" || (typeof cell === "string" && isNumberLike(cell))) balance++;
-    else if (typeof cell === "string" && !meansNoNumber(cell)) balance--;
+    if (isNumberLike(cell)) balance++;
+    else if (!meansNoNumber(cell)) balance--;
   }
   return balance > 0;
 }
 
-/** Full-width digits, no-break spaces and the typographer's minus become their ASCII forms. */
+/** Full-width digits and no-break spaces become ASCII, and the negatives (5), 5- and −5 become -5. */
 function plainDigits(text: string): string {
-  if (!/[^ -~]/.test(text)) return text.trim();
-  return text
-    .replace(/[\uff0b-\uff19\u00a0\u2009\u202f]/g, (character) => character.normalize("NFKC"))
-    .replace("\u2212", "-")
-    .trim();
+  const ascii = /[^ -~]/.test(text)
+    ? text.replace(/[\uff0b-\uff19\u00a0\u2009\u202f]/g, (wide) => wide.normalize("NFKC")).replace("\u2212", "-")
+    : text;
+  return ascii.trim().replace(ACCOUNTING_NEGATIVE, "-$1$2");
 }
 
 function valueOf(text: string, mark: DecimalMark): number {
@@ -86,7 +87,7 @@ export class NumberReader {
     if (this.declared !== undefined || !Number.isNaN(this.quick(raw))) return;
     const text = plainDigits(raw);
     const fitsPoint = PATTERNS.point.test(text);
-    if (fitsPoint === PATTERNS.comma.test(text)) return;
+    if (fitsPoint === PATTERNS.comma.test(text) || (this.presumed && IP_ADDRESS.test(text))) return;
     const mark = fitsPoint ? "point" : "comma";
     if (this.mark === undefined) {
       this.settle(mark);

@@ -124,17 +124,15 @@ export class RowDecoder {
   }
 
   private isMostlyText(index: number): boolean {
-    let balance = 0;
-    let hasNumbers = false;
+    let [numbers, words, gaps] = [0, 0, 0];
     for (const { cells } of this.table.sample) {
-      const cell = cells[index];
-      if (cell === null || cell === undefined || this.missing.has(String(cell).trim())) continue;
-      const isNumber = isNumberLike(String(cell));
-      hasNumbers ||= isNumber;
-      if (isNumber) balance--;
-      else balance += meansNoNumber(String(cell)) ? Number.EPSILON : 1;
+      const text = String(cells[index] ?? "").trim();
+      if (this.missing.has(text)) continue;
+      if (!Number.isNaN(this.numbers.quick(text)) || isNumberLike(text)) numbers++;
+      else if (meansNoNumber(text)) gaps++;
+      else words++;
     }
-    return hasNumbers ? balance >= 1 : balance > 0;
+    return numbers > 0 ? words > numbers : words + gaps > 0;
   }
 
   private listFields(): Field[] {

@@ -32,7 +32,9 @@ export class TimeReader {
     private readonly settings: ColumnSettings,
     sample: readonly string[],
   ) {
-    const dates = sample.map((text) => NUMERIC.exec(text)).filter((parts) => parts !== null);
+    const dates = sample
+      .map((text) => NUMERIC.exec(text))
+      .filter((parts): parts is RegExpExecArray => parts !== null && parts[1].length < 4);
     const candidates = settings.dateOrder ? [settings.dateOrder] : DATE_ORDERS;
     const fits = candidates.map((order) => dates.filter((parts) => !Number.isNaN(inOrder(parts, order))).length);
     this.orders = candidates.filter((_, index) => fits[index] === Math.max(...fits));
