@@ -1,8 +1,9 @@
 // Compiles the package into dist/ and copies the files it reads at run time.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { ASSET_FOLDERS, BUILD_STAMP, sourceFingerprint } from "./fingerprint.js";
+import typescript from "typescript";
+import { BUILD_STAMP, sourceFingerprint } from "./fingerprint.js";
 
 const fingerprint = sourceFingerprint();
 const compiler = createRequire(import.meta.url).resolve("typescript/bin/tsc");
@@ -10,6 +11,12 @@ const compiler = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 rmSync("dist", { recursive: true, force: true });
 // The compiler writes to standard error so that `npm pack --json` stays parseable.
 execFileSync(process.execPath, [compiler, "-p", "tsconfig.build.json"], { stdio: ["ignore", 2, 2] });
-for (const folder of ASSET_FOLDERS.filter(existsSync)) cpSync(folder, `dist/${folder}`, { recursive: true });
+cpSync("agent/demo/models", "dist/agent/demo/models", { recursive: true });
+cpSync("dashboards/web", "dist/dashboards/web", { recursive: true, filter: (path) => !path.endsWith(".ts") });
+const page = typescript.transpile(readFileSync("dashboards/web/status.ts", "utf8"), {
+  target: "ES2022",
+  module: "ES2022",
+});
+writeFileSync("dist/dashboards/web/status.js", page);
 chmodSync("dist/agent/cli.js", 0o755);
 writeFileSync(BUILD_STAMP, fingerprint);

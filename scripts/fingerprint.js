@@ -3,7 +3,6 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 
-export const ASSET_FOLDERS = ["agent/demo/models", "dashboards/web"];
 export const BUILD_STAMP = "dist/.fingerprint";
 
 export function sourceFingerprint() {

@@ -6,6 +6,8 @@ import { ColumnBuilder } from "./column-builder.js";
 /** Named columns that appear as they are first asked for. */
 export class ColumnSetBuilder {
   private readonly builders = new Map<string, ColumnBuilder>();
+  private readonly namesByPlace: string[] = [];
+  private readonly buildersByPlace: ColumnBuilder[] = [];
 
   constructor(private readonly missing: MissingValues) {}
 
@@ -17,6 +19,15 @@ export class ColumnSetBuilder {
     let builder = this.builders.get(name);
     if (builder === undefined) this.builders.set(name, (builder = new ColumnBuilder(this.missing)));
     return builder;
+  }
+
+  /** The same as {@link column}, and faster when events list their names in the same order. */
+  columnAt(place: number, name: string): ColumnBuilder {
+    if (this.namesByPlace[place] !== name) {
+      this.namesByPlace[place] = name;
+      this.buildersByPlace[place] = this.column(name);
+    }
+    return this.buildersByPlace[place];
   }
 
   build(length: number): Columns {
@@ -49,6 +60,10 @@ export class BatchBuilder {
 
   get length(): number {
     return this.ids.length;
+  }
+
+  get cells(): number {
+    return this.length * (this.features.size + this.attributes.size + this.outputs.size);
   }
 
   /** Returns the new row's index. `position` is its offset or line number, and `timeMs` is NaN when unknown. */

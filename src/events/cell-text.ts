@@ -1,5 +1,7 @@
 // The one place where text becomes a number, a category or a missing value, for events and files alike.
+import { hashText } from "../stats/hash.js";
 import type { Cell } from "./column.js";
+import { LIMITS } from "./limits.js";
 
 const USUAL_MISSING = ["", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null"];
 
@@ -32,7 +34,12 @@ export function readCell(raw: string, missing: MissingValues): Cell {
   if (BOOLEAN.test(text)) return text.toLowerCase();
   const infinite = INFINITY.exec(text);
   if (infinite) return infinite[1] === "-" ? -Infinity : Infinity;
-  return text;
+  return text.length > LIMITS.categoryLength ? shortened(text) : text;
+}
+
+/** Copied character by character, because a slice would keep the whole text in memory. */
+function shortened(text: string): string {
+  return [...text.slice(0, LIMITS.categoryLength - 10), "…", hashText(text).toString(16)].join("");
 }
 
 /** The number a numeric feature takes from a text cell: booleans and zero-padded digits count, the rest is NaN. */

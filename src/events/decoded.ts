@@ -18,12 +18,14 @@ export interface ModelUpdate {
   readonly model: string;
   readonly version: string;
   readonly uri: string;
+  readonly position: number;
 }
 
 export interface LateLabel {
   readonly model: string;
   readonly id: string;
   readonly label: number | string;
+  readonly position: number;
 }
 
 /** What a run of messages or table rows turned out to be. Each is in exactly one list. */

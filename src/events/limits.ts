@@ -6,9 +6,14 @@ export const LIMITS = {
   classes: 1000,
   /** Of a model, version, feature, attribute or class name, and of an id. */
   nameLength: 256,
+  /** A longer category is kept as its beginning and a hash of the whole. */
+  categoryLength: 256,
+  /** Of a rejected message, in the dead-letter table. */
+  keptPayloadBytes: 16 * 1024,
   models: 100,
   /** Versions of one model with traffic at the same time. */
   versions: 32,
+  queuedAudits: 100,
   /** How far an event's time may run ahead of the clock. */
   futureMs: 24 * 3600 * 1000,
 } as const;

@@ -1,0 +1,112 @@
+import { type ColumnBatch, concatBatches, sliceRows } from "../events/column-batch.js";
+import { OutcomeSummary, type OutcomeSummaryState } from "../outcomes/outcome-summary.js";
+import type { ReferenceProfile } from "../profile/reference-profile.js";
+import { ColumnGate } from "./column-gate.js";
+import { WindowSummary, type WindowSummaryState } from "./window-summary.js";
+
+/** Rows are summarised in blocks of exactly this many, so no result depends on how the source batched them. */
+const BLOCK_ROWS = 2048;
+const MOST_WAITING_BATCHES = 256;
+
+export interface WindowPlace {
+  /** Numbers the model's windows in the order they opened. Late labels find their window by it. */
+  readonly serial: number;
+  readonly version: string;
+  /** Null for a window by count. */
+  readonly span: { readonly startMs: number; readonly endMs: number } | null;
+}
+
+export interface OpenWindowState {
+  readonly place: WindowPlace;
+  readonly parts: ReadonlyMap<
+    string,
+    { readonly summary: WindowSummaryState | null; readonly waiting: ColumnBatch | null }
+  >;
+  readonly lateLabels: OutcomeSummaryState;
+}
+
+interface Part {
+  summary: WindowSummary | null;
+  waiting: ColumnBatch[];
+  waitingRows: number;
+}
+
+/** A window that still takes rows: one summary per source partition. */
+export class OpenWindow {
+  count = 0;
+  private readonly parts = new Map<string, Part>();
+  private lateLabels = new OutcomeSummary();
+  private readonly gate: ColumnGate;
+
+  constructor(
+    private readonly profile: ReferenceProfile,
+    readonly place: WindowPlace,
+  ) {
+    this.gate = ColumnGate.around(profile);
+  }
+
+  static fromState(profile: ReferenceProfile, state: OpenWindowState): OpenWindow {
+    const window = new OpenWindow(profile, state.place);
+    window.lateLabels = OutcomeSummary.fromState(state.lateLabels);
+    for (const [partition, { summary, waiting }] of state.parts) {
+      window.parts.set(partition, {
+        summary: summary && new WindowSummary(profile, summary),
+        waiting: [],
+        waitingRows: 0,
+      });
+      window.count += summary?.count ?? 0;
+      if (waiting !== null) window.add(partition, waiting);
+    }
+    return window;
+  }
+
+  add(partition: string, batch: ColumnBatch): void {
+    const part = this.parts.get(partition) ?? { summary: null, waiting: [], waitingRows: 0 };
+    this.parts.set(partition, part);
+    this.count += batch.length;
+    const admitted = this.gate.admit(batch);
+    for (let start = 0; start < batch.length;) {
+      const end = Math.min(batch.length, start + BLOCK_ROWS - part.waitingRows);
+      part.waiting.push(sliceRows(admitted, start, end));
+      part.waitingRows += end - start;
+      if (part.waitingRows === BLOCK_ROWS) this.summarise(part);
+      start = end;
+    }
+    if (part.waiting.length > MOST_WAITING_BATCHES) part.waiting = [concatBatches(part.waiting)];
+  }
+
+  addLateLabels(rows: ColumnBatch): void {
+    this.lateLabels.addLateLabels(this.profile.outcome, rows);
+  }
+
+  /** Rows that are at hand: the waiting ones and the samples of the rest. */
+  rows(): ColumnBatch[] {
+    return [...this.parts.values()].flatMap((part) => [...part.waiting, part.summary?.sample.rows() ?? []].flat());
+  }
+
+  /** Merges the parts, in an order that does not depend on which came first. The window is spent afterwards. */
+  close(): WindowSummary {
+    const [whole, ...others] = [...this.parts]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([, part]) => this.summarise(part));
+    for (const other of others) whole.merge(other);
+    whole.outcomes.merge(this.lateLabels);
+    return whole;
+  }
+
+  toState(): OpenWindowState {
+    const parts = [...this.parts].map(([partition, part]) => {
+      if (part.waiting.length > 1) part.waiting = [concatBatches(part.waiting)];
+      return [partition, { summary: part.summary?.toState() ?? null, waiting: part.waiting.at(0) ?? null }] as const;
+    });
+    return { place: this.place, parts: new Map(parts), lateLabels: this.lateLabels.toState() };
+  }
+
+  private summarise(part: Part): WindowSummary {
+    part.summary ??= new WindowSummary(this.profile);
+    if (part.waitingRows > 0) part.summary.add(concatBatches(part.waiting));
+    part.waiting = [];
+    part.waitingRows = 0;
+    return part.summary;
+  }
+}
