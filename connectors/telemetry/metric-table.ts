@@ -5,7 +5,7 @@
 import type { Alert } from "../../src/alerts/alert.js";
 import type { AuditRecord, AuditReport } from "../../src/audit/report.js";
 import type { RejectionReason } from "../../src/events/decoded.js";
-import type { ColumnReport, FeatureReport, GroupReport, WindowReport } from "../../src/monitors/report.js";
+import type { ColumnReport, FeatureReport, GroupReport, WindowReport } from "../../src/evaluation/report.js";
 
 export interface AgentSnapshot {
   readonly events: { readonly accepted: number; readonly rejected: ReadonlyMap<RejectionReason, number> };

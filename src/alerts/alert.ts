@@ -14,6 +14,8 @@ export interface Alert {
   readonly subjects: readonly string[];
   /** What happened, in a sentence or two. */
   readonly summary: string;
+  /** The part of the traffic that a drift is confined to, if there is one. */
+  readonly segment: { readonly column: string; readonly value: string } | null;
   /** Window times in ISO form; null until reached, or when events carry no time. */
   readonly since: string | null;
   readonly firedAt: string | null;

@@ -1,0 +1,229 @@
+import type { Alert } from "../alerts/alert.js";
+import { AlertBook, type AlertChange } from "../alerts/alert-book.js";
+import type { AuditRecord } from "../audit/report.js";
+import type { MissingValues } from "../events/cell-text.js";
+import { rowRange } from "../events/column-batch.js";
+import { decodeMessages } from "../events/decode.js";
+import type { Decoded, Rejection } from "../events/decoded.js";
+import { LIMITS } from "../events/limits.js";
+import type { Logger } from "../logger.js";
+import type { WindowReport } from "../evaluation/report.js";
+import type { ReferenceRows } from "../profile/reference-rows.js";
+import type { ModelSettings } from "../settings/model-settings.js";
+import { ModelStream, type ModelStreamState } from "./model-stream.js";
+import { alertOnAudit, endSilence, watchForSilence } from "./outright-alerts.js";
+import { Progress } from "./progress.js";
+import { rejectRows } from "./reject-rows.js";
+import type { Receipt, SourceBatch } from "./source.js";
+import type { Store } from "./store.js";
+
+/** A live clock lets idle partitions and silent models be noticed. A replay has none: only event time moves. */
+export interface LiveClock {
+  now(): number;
+  /** How long a caught-up partition may send nothing before windows stop waiting for it. */
+  readonly idleMs: number;
+  /** False while a source has yet to say what it holds, when quiet proves nothing. */
+  sourcesReady(): boolean;
+}
+
+export interface EngineOptions {
+  readonly store: Store;
+  readonly clock: LiveClock | null;
+  readonly missing: MissingValues;
+  readonly logger: Logger;
+  settingsOf(model: string): ModelSettings;
+  referenceFileOf(model: string): ReferenceRows | undefined;
+}
+
+/** What has become durable. */
+export type Happening =
+  | { readonly type: "window"; readonly report: WindowReport }
+  | { readonly type: "alert"; readonly alert: Alert; readonly change: AlertChange }
+  | { readonly type: "update"; readonly model: string; readonly version: string };
+
+const LIVE_LATENESS_MS = 30_000;
+const TOO_MANY_MODELS = `There are already ${LIMITS.models} models. Check that "model" is not an id or a version.`;
+const TOO_MANY_AUDITS = `${LIMITS.queuedAudits} audits are already waiting. Send the update again when they are done.`;
+
+/** All monitoring state, behind synchronous steps. The pipeline decides when each is taken. */
+export class Engine {
+  readonly progress: Progress;
+  readonly models = new Map<string, ModelStream>();
+  private durableOffsets: ReadonlyMap<string, string>;
+  private readonly changed = new Set<ModelStream>();
+  private happenings: Happening[] = [];
+  private progressed = false;
+
+  constructor(private readonly options: EngineOptions) {
+    const { progress, models } = options.store.load();
+    this.progress = new Progress(this.now(), progress);
+    this.durableOffsets = new Map(this.progress.offsets);
+    for (const [name, state] of models) this.addModel(name, state);
+  }
+
+  /** Whether a commit has anything to save, and whether someone is waiting to hear of it. */
+  get unsaved(): "nothing" | "rows" | "news" {
+    return this.happenings.length > 0 ? "news" : this.progressed || this.changed.size > 0 ? "rows" : "nothing";
+  }
+
+  durableOffset(partition: string): string | undefined {
+    return this.durableOffsets.get(partition);
+  }
+
+  decode(batch: SourceBatch): Decoded {
+    if ("decoded" in batch) return batch.decoded;
+    return decodeMessages(batch.messages, {
+      partition: batch.partition,
+      missing: this.options.missing,
+      latestTimeMs: this.options.clock === null ? Infinity : this.now() + LIMITS.futureMs,
+      positiveClassOf: (model) => this.options.settingsOf(model).positive,
+    });
+  }
+
+  ingest({ partition, nextOffset }: Pick<SourceBatch, "partition" | "nextOffset">, decoded: Decoded): Receipt {
+    const { store } = this.options;
+    const nowMs = this.now();
+    const refused: Rejection[][] = [];
+    const refuse = (position: number, message: object, detail = TOO_MANY_MODELS): void =>
+      void refused.push([{ reason: "limit", detail, position, payload: JSON.stringify(message) }]);
+
+    this.progress.observe(partition, decoded.batches, nowMs);
+    for (const [name, batches] of byModel(decoded.batches)) {
+      const model = this.modelNamed(name);
+      if (model === null)
+        refused.push(
+          batches.flatMap((batch) => rejectRows(batch, rowRange(0, batch.length), "limit", TOO_MANY_MODELS)),
+        );
+      else {
+        endSilence(model, nowMs);
+        refused.push(model.ingest({ partition, batches }, nowMs));
+      }
+    }
+    for (const [name, labels] of byModel(decoded.labels)) {
+      const model = this.modelNamed(name);
+      if (model === null) for (const { position, ...label } of labels) refuse(position, label);
+      else model.addLabels(labels, nowMs);
+    }
+    for (const update of decoded.updates) {
+      const { position, ...message } = update;
+      if (this.modelNamed(update.model) === null) refuse(position, message);
+      else if (!store.queueAudit(update, nowMs)) refuse(position, message, TOO_MANY_AUDITS);
+      else this.happenings.push({ type: "update", model: update.model, version: update.version });
+    }
+
+    const decodedCount = decoded.batches.reduce(
+      (total, batch) => total + batch.length,
+      decoded.labels.length + decoded.updates.length,
+    );
+    const accepted = decodedCount - refused.flat().length;
+    const rejections = [...decoded.rejections, ...refused.flat()].sort((a, b) => a.position - b.position);
+    this.progress.accepted += accepted;
+    for (const { reason } of rejections)
+      this.progress.rejected.set(reason, (this.progress.rejected.get(reason) ?? 0) + 1);
+    if (rejections.length > 0) store.addDeadLetters(partition, rejections, nowMs);
+    if (nextOffset !== undefined) this.progress.offsets.set(partition, nextOffset);
+    this.progressed = true;
+    this.advance();
+    return { accepted, rejections };
+  }
+
+  /** Closes the windows that are due, and notices silence. */
+  advance(): void {
+    const { clock } = this.options;
+    const nowMs = this.now();
+    const idleMs = clock?.sourcesReady() ? clock.idleMs : Infinity;
+    const partitionsMs = this.progress.timeMs(nowMs, idleMs);
+    const caughtUp =
+      idleMs !== Infinity && [...this.progress.backlog.values()].every((messages) => messages < Infinity);
+    for (const model of this.models.values()) {
+      const ownMs = model.clock.isIdle(nowMs, idleMs) ? model.clock.coastingTimeMs(nowMs) : model.clock.timeMs;
+      // A producer whose clock runs ahead must not close the windows that others are still filling.
+      const reachedMs = Math.min(partitionsMs, ownMs, clock === null ? Infinity : nowMs);
+      const latenessMs = model.context.settings().lateness ?? (clock === null ? Infinity : LIVE_LATENESS_MS);
+      const closedBefore = model.windows?.closedCount;
+      model.windows?.closeDue(latenessMs === Infinity ? -Infinity : reachedMs - latenessMs);
+      if (model.windows?.closedCount !== closedBefore || (caughtUp && watchForSilence(model, nowMs)))
+        this.changed.add(model);
+    }
+  }
+
+  /** At the end of a replay: closes every window. */
+  finish(): void {
+    for (const name of this.models.keys()) this.modelNamed(name)?.finish(this.now());
+  }
+
+  /** Takes up settings that have been reloaded. */
+  applySettings(): void {
+    for (const name of this.models.keys()) this.modelNamed(name)?.applySettings();
+  }
+
+  pinPeriod(model: string, fromMs: number, toMs: number): void {
+    this.modelNamed(model)?.pinPeriod(fromMs, toMs);
+  }
+
+  noteAudit(record: AuditRecord): void {
+    const model = this.modelNamed(record.model);
+    if (model !== null) alertOnAudit(model, record, this.now());
+  }
+
+  /** Saves everything in one transaction, and returns what may now be told. */
+  commit(): Happening[] {
+    const states = new Map([...this.changed].map((model) => [model.context.name, model.toState()]));
+    this.options.store.commit(this.progress.toState(), states, this.now());
+    this.durableOffsets = new Map(this.progress.offsets);
+    this.changed.clear();
+    this.progressed = false;
+    return this.happenings.splice(0);
+  }
+
+  private now(): number {
+    return this.options.clock?.now() ?? 0;
+  }
+
+  /** The model, marked as changed; null when it is new and there is no room. */
+  private modelNamed(name: string): ModelStream | null {
+    const model = this.models.get(name) ?? (this.models.size < LIMITS.models ? this.addModel(name) : null);
+    if (model !== null) this.changed.add(model);
+    return model;
+  }
+
+  private addModel(name: string, state?: ModelStreamState): ModelStream {
+    const { store, logger } = this.options;
+    const saveAlert = (alert: Alert, change: AlertChange): void => {
+      store.saveAlert(alert, change, this.now());
+      this.happenings.push({ type: "alert", alert, change });
+    };
+    const model = new ModelStream(
+      {
+        name,
+        store,
+        book: new AlertBook(saveAlert, state?.alerts),
+        referenceFile: this.options.referenceFileOf(name),
+        settings: () => this.options.settingsOf(name),
+        onWindow: (report) => this.happenings.push({ type: "window", report }),
+        onPinned: ({ inputs }, unusedFile) => {
+          if (unusedFile)
+            logger.warn(
+              { model: name },
+              "The reference file shares too few features with this model, so its first events are used.",
+            );
+          logger.info({ model: name, origin: inputs.origin, rows: inputs.rows.length }, "Reference pinned.");
+        },
+      },
+      this.now(),
+      state,
+    );
+    this.models.set(name, model);
+    this.changed.add(model);
+    return model;
+  }
+}
+
+function byModel<Item extends { readonly model: string }>(items: readonly Item[]): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    if (!groups.has(item.model)) groups.set(item.model, []);
+    groups.get(item.model)?.push(item);
+  }
+  return groups;
+}

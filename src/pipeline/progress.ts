@@ -1,0 +1,62 @@
+import type { ColumnBatch } from "../events/column-batch.js";
+import type { RejectionReason } from "../events/decoded.js";
+import { EventClock, type EventClockState } from "../windows/event-clock.js";
+
+export interface ProgressState {
+  readonly accepted: number;
+  readonly rejected: ReadonlyMap<RejectionReason, number>;
+  readonly offsets: ReadonlyMap<string, string>;
+  readonly clocks: ReadonlyMap<string, EventClockState>;
+}
+
+export interface EventCounts {
+  readonly read: number;
+  readonly accepted: number;
+  readonly rejected: number;
+}
+
+/** How far each partition has been read, in offsets and in event time, and what became of its messages. */
+export class Progress {
+  accepted: number;
+  readonly rejected: Map<RejectionReason, number>;
+  readonly offsets: Map<string, string>;
+  readonly backlog = new Map<string, number>();
+  private readonly clocks: Map<string, EventClock>;
+
+  constructor(nowMs: number, state?: ProgressState) {
+    this.accepted = state?.accepted ?? 0;
+    this.rejected = new Map(state?.rejected);
+    this.offsets = new Map(state?.offsets);
+    this.clocks = new Map(
+      [...(state?.clocks ?? [])].map(([partition, clock]) => [partition, new EventClock(nowMs, clock)]),
+    );
+  }
+
+  counts(): EventCounts {
+    const rejected = [...this.rejected.values()].reduce((total, count) => total + count, 0);
+    return { read: this.accepted + rejected, accepted: this.accepted, rejected };
+  }
+
+  observe(partition: string, batches: readonly ColumnBatch[], nowMs: number): void {
+    if (batches.length === 0) return;
+    const clock = this.clocks.get(partition) ?? new EventClock(nowMs);
+    this.clocks.set(partition, clock);
+    for (const { times } of batches) clock.observe(times, nowMs);
+  }
+
+  /** The event time that every partition with more to say has reached. Idle ones hold nothing up. */
+  timeMs(nowMs: number, idleMs: number): number {
+    let slowest = Infinity;
+    for (const clock of this.clocks.values())
+      if (!clock.isIdle(nowMs, idleMs)) slowest = Math.min(slowest, clock.timeMs);
+    for (const [partition, messages] of this.backlog) {
+      if (messages > 0) slowest = Math.min(slowest, this.clocks.get(partition)?.timeMs ?? -Infinity);
+    }
+    return slowest;
+  }
+
+  toState(): ProgressState {
+    const clocks = new Map([...this.clocks].map(([partition, clock]) => [partition, clock.toState()]));
+    return { accepted: this.accepted, rejected: this.rejected, offsets: this.offsets, clocks };
+  }
+}

@@ -1,0 +1,59 @@
+import type { Alert } from "../alerts/alert.js";
+import type { AlertChange } from "../alerts/alert-book.js";
+import type { ColumnBatch } from "../events/column-batch.js";
+import type { LateLabel, ModelUpdate, Rejection } from "../events/decoded.js";
+import type { WindowReport } from "../evaluation/report.js";
+import type { OutcomeSummaryState } from "../outcomes/outcome-summary.js";
+import type { Reference, ReferenceProfile } from "../profile/reference-profile.js";
+import type { WindowSummaryState } from "../windows/window-summary.js";
+import type { ModelStreamState } from "./model-stream.js";
+import type { ProgressState } from "./progress.js";
+
+/**
+ * The pipeline's memory. Every write belongs to one transaction that only {@link commit} ends, so after a crash
+ * the windows, alerts and offsets are all as they were at one moment.
+ */
+export interface Store {
+  readonly references: ReferenceStore;
+  readonly windows: WindowStore;
+  readonly labels: LabelStore;
+  load(): { progress: ProgressState | undefined; models: ReadonlyMap<string, ModelStreamState> };
+  saveAlert(alert: Alert, change: AlertChange, nowMs: number): void;
+  addDeadLetters(partition: string, rejections: readonly Rejection[], nowMs: number): void;
+  /** False when the queue is full. */
+  queueAudit(update: ModelUpdate, nowMs: number): boolean;
+  /** `models` holds those that have changed. */
+  commit(progress: ProgressState, models: ReadonlyMap<string, ModelStreamState>, nowMs: number): void;
+}
+
+export interface ReferenceStore {
+  save(model: string, profile: ReferenceProfile, reference: Reference): void;
+  profile(model: string): ReferenceProfile | undefined;
+  rows(model: string): Reference | undefined;
+}
+
+export interface StoredWindow {
+  readonly report: WindowReport;
+  readonly outcomes: OutcomeSummaryState;
+}
+
+export interface WindowStore {
+  add(serial: number, window: StoredWindow, summary: () => WindowSummaryState): void;
+  /** Undefined once it has expired. */
+  find(model: string, serial: number): StoredWindow | undefined;
+  replace(serial: number, window: StoredWindow): void;
+  /** The summaries that are still kept, newest first, of windows that overlap the period when one is given. */
+  summaries(model: string, period?: { fromMs: number; toMs: number }): Iterable<WindowSummaryState>;
+}
+
+/** Predictions that late labels have been found for, with those labels as their label column. */
+export interface Joined {
+  readonly serial: number;
+  readonly rows: ColumnBatch;
+}
+
+/** Joins labels to predictions by id, whichever comes first. A prediction takes one label. */
+export interface LabelStore {
+  addPredictions(serial: number, rows: ColumnBatch, nowMs: number): Joined[];
+  addLabels(model: string, labels: readonly LateLabel[], nowMs: number): Joined[];
+}
