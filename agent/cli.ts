@@ -1,0 +1,68 @@
+#!/usr/bin/env node
+// Each command is imported only when it runs, so that none pays for another's libraries.
+import { Command, CommanderError } from "commander";
+import { InputError } from "../src/errors.js";
+import {
+  addFlags,
+  AUDIT_FILE_FLAGS,
+  AUDIT_FLAGS,
+  COLUMN_FLAGS,
+  DECISION_FLAGS,
+  LISTEN_FLAG,
+  RUN_FLAGS,
+  WINDOW_FLAGS,
+} from "./config/flags.js";
+import { printable } from "./output/terminal.js";
+import { VERSION } from "./version.js";
+
+const BAD_INPUT = 2;
+/** Not 1, which tells a release gate that an audit failed. */
+const INTERNAL_FAULT = 70;
+const JSON_HELP = "print one JSON document";
+
+const program = new Command("plumbline")
+  .description("Watches a live model for drift and unfairness, and audits each new version before it ships.")
+  .version(VERSION)
+  .exitOverride();
+
+const demo = program.command("demo").description("watch a simulated loan model go wrong; needs no broker");
+const configureDemo = addFlags(demo, [LISTEN_FLAG]);
+demo.action(async () => (await import("./commands/demo.js")).demoCommand(configureDemo));
+
+const run = program.command("run").description("monitor events from Kafka and POST /v1/events");
+const configureRun = addFlags(run, [...RUN_FLAGS, ...WINDOW_FLAGS, ...DECISION_FLAGS, ...AUDIT_FLAGS, ...COLUMN_FLAGS]);
+run.action(async () => (await import("./commands/run.js")).runCommand(configureRun));
+
+const replay = program
+  .command("replay")
+  .description("monitor a CSV or JSON-lines file")
+  .argument("<file>", "the file, or - for standard input")
+  .option("--json", JSON_HELP);
+const configureReplay = addFlags(replay, [...WINDOW_FLAGS, ...DECISION_FLAGS, ...COLUMN_FLAGS]);
+replay.action(async (file: string, { json = false }: { json?: boolean }) =>
+  (await import("./commands/replay.js")).replayCommand(file, configureReplay, json),
+);
+
+const audit = program
+  .command("audit")
+  .description("compare a new model version with the live one")
+  .option("--json", JSON_HELP);
+const configureAudit = addFlags(audit, [...AUDIT_FILE_FLAGS, ...AUDIT_FLAGS, ...DECISION_FLAGS, ...COLUMN_FLAGS]);
+audit.action(async ({ json = false }: { json?: boolean }) =>
+  (await import("./commands/audit.js")).auditCommand(configureAudit, json),
+);
+
+// A reader that has seen enough, such as `head`, is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? process.exitCode : INTERNAL_FAULT),
+);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : BAD_INPUT;
+  else {
+    console.error(error instanceof InputError ? printable(`plumbline: ${error.message}`) : error);
+    process.exitCode = error instanceof InputError ? BAD_INPUT : INTERNAL_FAULT;
+  }
+}

@@ -1,0 +1,107 @@
+// Each flag is another way to give one setting of the configuration file.
+import { type Command, Option } from "commander";
+import { columnSettingsSchema } from "../../connectors/files/columns.js";
+import { fileLayer } from "./file-layer.js";
+import { type Layer, mergeTrees, type Tree } from "./layer.js";
+import { resolveConfig } from "./resolve.js";
+import type { Config } from "./schema.js";
+
+export interface Flag {
+  readonly usage: string;
+  readonly help: string;
+  /** Its place in the configuration, such as "kafka.topics". */
+  readonly setting: string;
+  readonly type?: "list" | "number";
+}
+
+const flag = (usage: string, setting: string, help: string, type?: Flag["type"]): Flag => ({
+  usage,
+  setting,
+  help,
+  type,
+});
+const COLUMN_LISTS = ["protected", "ignore", "missing"];
+
+export const COLUMN_FLAGS: readonly Flag[] = Object.entries(columnSettingsSchema.shape).map(([key, schema]) => {
+  const name = key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  const isList = COLUMN_LISTS.includes(key);
+  const argument = isList ? "list" : schema.description?.startsWith("column of") ? "column" : "value";
+  return flag(`--${name} <${argument}>`, `columns.${key}`, schema.description ?? "", isList ? "list" : undefined);
+});
+
+export const DECISION_FLAGS: readonly Flag[] = [
+  flag("--positive <class>", "positive", "the class that counts as selected"),
+  flag("--threshold <score>", "threshold", "least score that counts as selected (default: 0.5)", "number"),
+];
+
+export const WINDOW_FLAGS: readonly Flag[] = [
+  flag("--reference <file>", "reference", "ordinary traffic to compare with (default: the first events)"),
+  flag("--window <size>", "window", "a duration such as 15m, or a number of events"),
+  flag("--lateness <duration>", "lateness", "how long a time window waits for stragglers"),
+];
+
+export const LISTEN_FLAG = flag(
+  "--listen <host:port>",
+  "listen",
+  "address of the API and /metrics (default: 127.0.0.1:9464)",
+);
+
+export const RUN_FLAGS: readonly Flag[] = [
+  flag("--brokers <hosts>", "kafka.brokers", "Kafka brokers, as HOST:PORT", "list"),
+  flag("--topic <names>", "kafka.topics", "topics of events, labels and model updates", "list"),
+  flag("--group <name>", "kafka.group", "consumer group (default: plumbline)"),
+  LISTEN_FLAG,
+  flag("--state <folder>", "state", "where the state is kept (default: .plumbline)"),
+  flag("--baseline <file>", "baseline", "ONNX file of the live version, which updates are audited against"),
+  flag("--model-roots <folders>", "modelRoots", "folders that model updates may point into", "list"),
+  flag("--log-level <level>", "logLevel", "debug, info, warn, error or silent"),
+];
+
+export const AUDIT_FILE_FLAGS: readonly Flag[] = [
+  flag("--baseline <file>", "baseline", "ONNX file of the live version"),
+  flag("--candidate <file>", "candidate", "ONNX file of the new version"),
+  flag("--data <file>", "data", "CSV or JSON-lines file of recent rows"),
+];
+
+export const AUDIT_FLAGS: readonly Flag[] = [
+  flag("--immutable <list>", "audit.immutable", "features that recourse may not change", "list"),
+  flag("--favourable <class>", "audit.favourable", "the class that people hope for (default: the positive one)"),
+  flag("--device <name>", "audit.device", "auto, cuda, webgpu or cpu"),
+];
+
+export interface ConfigSource {
+  /** Reads the file again at each call, for a reload. */
+  (defaults?: Tree): Config;
+}
+
+/** Adds the flags and --config to a command. The result gives the configuration once arguments are parsed. */
+export function addFlags(command: Command, flags: readonly Flag[]): ConfigSource {
+  command.option("--config <file>", "YAML file of settings; flags win over it");
+  const options = flags.map(({ usage, help, type }) => {
+    const option = new Option(usage, help);
+    if (type === "list")
+      option.argParser((text, earlier: string[] = []) => [
+        ...earlier,
+        ...text
+          .split(",")
+          .map((item) => item.trim())
+          .filter(Boolean),
+      ]);
+    if (type === "number") option.argParser((text) => (text.trim() === "" ? NaN : Number(text)));
+    command.addOption(option);
+    return option;
+  });
+  return (defaults) => {
+    const given = command.opts<Record<string, unknown> & { config?: string }>();
+    const trees = flags.flatMap(({ setting }, index) => {
+      const value = given[options[index].attributeName()];
+      return value === undefined
+        ? []
+        : [setting.split(".").reduceRight((inner: unknown, key) => ({ [key]: inner }), value) as Tree];
+    });
+    const locate: Layer["locate"] = (path) =>
+      options[flags.findIndex(({ setting }) => `${path.join(".")}.`.startsWith(`${setting}.`))]?.long ?? path.join(".");
+    const file = given.config === undefined ? undefined : fileLayer(given.config);
+    return resolveConfig({ defaults, file, flags: { values: mergeTrees(...trees), locate } });
+  };
+}

@@ -1,0 +1,70 @@
+import { z } from "zod";
+import { columnSettingsSchema } from "../../connectors/files/columns.js";
+import { kafkaSettingsSchema } from "../../connectors/kafka/settings.js";
+import { retentionSchema } from "../../connectors/sqlite/retention.js";
+import { auditSettingsSchema } from "../../src/audit/settings.js";
+import { modelSettingsSchema } from "../../src/settings/model-settings.js";
+import { durationSchema } from "../../src/settings/units.js";
+
+export const DEFAULT_ADDRESS = { host: "127.0.0.1", port: 9464 };
+
+const path = z.string().min(1);
+const LISTEN_FIX = 'Give HOST:PORT, such as "127.0.0.1:9464"';
+
+const addressSchema = z
+  .union([z.string(), z.number()], { error: LISTEN_FIX })
+  .transform((value) => {
+    const parts = /^(?:(?:\[([\da-f:.]+)\]|([\w.-]*)):)?(\d+)$/i.exec(String(value).trim());
+    return { host: parts?.[1] || parts?.[2] || DEFAULT_ADDRESS.host, port: Number(parts?.[3]) };
+  })
+  .refine(({ port }) => port <= 65_535, LISTEN_FIX);
+
+/** What may be set for all models at the top level, and for one under `models`. */
+export const modelConfigSchema = modelSettingsSchema.extend({
+  reference: path.optional().describe("A CSV or JSON-lines file of ordinary traffic."),
+  baseline: path.optional().describe("The ONNX file of the version that is live."),
+  audit: auditSettingsSchema.prefault({}),
+});
+
+export const configSchema = modelConfigSchema.extend({
+  listen: addressSchema.optional().describe("Where the HTTP API and /metrics listen."),
+  state: path.default(".plumbline").describe("The folder for the SQLite files."),
+  logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).optional(),
+  idleAfter: durationSchema
+    .prefault("10s")
+    .describe("How long a caught-up partition may be quiet before windows stop waiting."),
+  kafka: kafkaSettingsSchema.optional(),
+  columns: columnSettingsSchema.prefault({}),
+  retention: retentionSchema.prefault({}),
+  modelRoots: z.array(path).optional().describe("Folders that model updates may point into."),
+  candidate: path.optional().describe("For plumbline audit: the ONNX file to judge."),
+  data: path.optional().describe("For plumbline audit: the rows to judge it on."),
+  models: z.record(z.string(), modelConfigSchema).default({}).describe("Settings for single models, by name."),
+});
+
+export type ModelConfig = z.output<typeof modelConfigSchema>;
+
+/** Settings as they are written in the YAML file. */
+export type Settings = z.input<typeof configSchema>;
+
+export type Config = Omit<z.output<typeof configSchema>, "models"> & {
+  /** The model's own settings over the top-level ones. */
+  model(name: string): ModelConfig;
+  readonly namedModels: readonly string[];
+};
+
+/** Settings that name files, which a configuration file gives relative to its own folder. `*` is any key. */
+export const PATH_SETTINGS: readonly string[] = [
+  "state",
+  "reference",
+  "baseline",
+  "candidate",
+  "data",
+  "modelRoots.*",
+  "models.*.reference",
+  "models.*.baseline",
+  "kafka.tls.ca",
+  "kafka.tls.cert",
+  "kafka.tls.key",
+  "kafka.sasl.passwordFile",
+];

@@ -1,0 +1,68 @@
+// Reads whole files into memory, within a cap: references, and the rows of an audit.
+import type { ColumnSettings } from "../connectors/files/columns.js";
+import { readBatches } from "../connectors/files/file-source.js";
+import { InputError } from "../src/errors.js";
+import { MissingValues } from "../src/events/cell-text.js";
+import { DEFAULT_MODEL } from "../src/events/column-batch.js";
+import { decodeMessages } from "../src/events/decode.js";
+import type { Rejection } from "../src/events/decoded.js";
+import { LIMITS } from "../src/events/limits.js";
+import type { Logger } from "../src/logger.js";
+import { ReferenceCollector, type ReferenceRows } from "../src/profile/reference-rows.js";
+import { ColumnGate } from "../src/windows/column-gate.js";
+import type { Config } from "./config/schema.js";
+
+/** A file's rows by model. Rows that cannot be read are skipped with a warning, unless that leaves none. */
+export async function readRows(
+  path: string,
+  columns: ColumnSettings,
+  config: Config,
+  logger: Logger,
+): Promise<Map<string, ReferenceRows>> {
+  const models = new Map<string, { collector: ReferenceCollector; gate: ColumnGate }>();
+  const options = {
+    partition: "file",
+    missing: new MissingValues(columns.missing),
+    latestTimeMs: Infinity,
+    positiveClassOf: (model: string) => config.model(model).positive,
+  };
+  let skipped = 0;
+  let first: Rejection | undefined;
+  for await (const batch of readBatches(path, columns)) {
+    const { batches, rejections } = "decoded" in batch ? batch.decoded : decodeMessages(batch.messages, options);
+    skipped += rejections.length;
+    first ??= rejections.at(0);
+    for (const rows of batches) {
+      const model = models.get(rows.model) ?? { collector: new ReferenceCollector(), gate: ColumnGate.open() };
+      if (models.set(rows.model, model).size > LIMITS.models)
+        throw new InputError(`${path} has more than ${LIMITS.models} models. Check its model column.`);
+      model.collector.add(model.gate.admit(rows));
+    }
+  }
+  const cause = first === undefined ? "" : ` Line ${first.position}: ${first.detail}`;
+  if (models.size === 0) throw new InputError(`${path} has no usable rows.${cause}`);
+  if (skipped > 0) logger.warn({ file: path, skipped }, `${skipped} rows of ${path} were skipped.${cause}`);
+  const byModel = new Map<string, ReferenceRows>();
+  for (const [name, { collector }] of models) {
+    const rows = collector.finish("file");
+    if (rows !== null) byModel.set(name, rows);
+  }
+  return byModel;
+}
+
+/** Reads every configured reference file. A model takes the rows under its name, or else those of a one-model file. */
+export async function readReferences(
+  config: Config,
+  logger: Logger,
+): Promise<(model: string) => ReferenceRows | undefined> {
+  const files = new Map<string, Map<string, ReferenceRows>>();
+  for (const path of [config.reference, ...config.namedModels.map((name) => config.model(name).reference)]) {
+    if (path !== undefined && !files.has(path)) files.set(path, await readRows(path, config.columns, config, logger));
+  }
+  return (model) => {
+    const byModel = files.get(config.model(model).reference ?? "");
+    return (
+      byModel?.get(model) ?? byModel?.get(DEFAULT_MODEL) ?? (byModel?.size === 1 ? [...byModel.values()][0] : undefined)
+    );
+  };
+}

@@ -1,0 +1,102 @@
+import { FileSource } from "../connectors/files/file-source.js";
+import { TEMPORARY } from "../connectors/sqlite/database.js";
+import { StateStore } from "../connectors/sqlite/state-store.js";
+import type { Alert } from "../src/alerts/alert.js";
+import { InputError } from "../src/errors.js";
+import { MissingValues } from "../src/events/cell-text.js";
+import type { RejectionReason } from "../src/events/decoded.js";
+import type { Logger } from "../src/logger.js";
+import type { WindowReport } from "../src/evaluation/report.js";
+import { Engine } from "../src/pipeline/engine.js";
+import { Pipeline } from "../src/pipeline/pipeline.js";
+import type { EventCounts } from "../src/pipeline/progress.js";
+import type { Source } from "../src/pipeline/source.js";
+import type { Config } from "./config/schema.js";
+import { readReferences } from "./read-rows.js";
+
+/** What `plumbline replay --json` prints. Fields may be added but never changed. */
+export interface ReplayResult {
+  readonly format: 1;
+  readonly events: EventCounts;
+  /** Model by model, in the order they closed. */
+  readonly windows: readonly WindowReport[];
+  /** Those that fired, in the order they began, as they stood at the end. */
+  readonly alerts: readonly Alert[];
+  /** Findings of the last windows that the input ended too soon to confirm. */
+  readonly pending: readonly Alert[];
+  /** The first 100 rejected rows or events. */
+  readonly rejected: readonly { readonly line: number; readonly reason: RejectionReason; readonly detail: string }[];
+}
+
+/** A replay has no clock of its own, and most files have no time column. */
+export const REPLAY_DEFAULTS = { window: 1000 };
+
+const MOST_LISTED_REJECTIONS = 100;
+
+export function replayFile(
+  path: string,
+  config: Config,
+  logger: Logger,
+  onProgress?: (fraction: number) => void,
+): Promise<ReplayResult> {
+  return replaySource(new FileSource(path, config.columns, { onProgress }), config, logger);
+}
+
+/** Runs a finite source through the agent's pipeline, with a throwaway state and no wall clock. */
+export async function replaySource(source: Source, config: Config, logger: Logger): Promise<ReplayResult> {
+  const referenceFileOf = await readReferences(config, logger);
+  const everything = Number.MAX_SAFE_INTEGER;
+  const store = new StateStore(TEMPORARY, {
+    ...config.retention,
+    windows: everything,
+    alerts: everything,
+    summaries: 0,
+    deadLetters: 0,
+  });
+  try {
+    const missing = new MissingValues(config.columns.missing);
+    const engine = new Engine({
+      store,
+      clock: null,
+      missing,
+      logger,
+      referenceFileOf,
+      settingsOf: (model) => config.model(model),
+    });
+    const pipeline = new Pipeline(engine);
+    const rejected: ReplayResult["rejected"][number][] = [];
+    pipeline.rejections.subscribe(({ position: line, reason, detail }) => {
+      if (rejected.length < MOST_LISTED_REJECTIONS) rejected.push({ line, reason, detail });
+    });
+    try {
+      await source.run(pipeline, new AbortController().signal);
+      await pipeline.transact(() => engine.finish());
+    } finally {
+      await pipeline.stop();
+    }
+    const events = engine.progress.counts();
+    if (events.accepted === 0 && rejected.length > 0) {
+      throw new InputError(`All ${events.read} rows were rejected. Line ${rejected[0].line}: ${rejected[0].detail}`);
+    }
+    requireReferenceUsed(engine, config);
+    const alerts = store.alerts.list();
+    return {
+      format: 1,
+      events,
+      windows: [...engine.models.keys()].flatMap((model) => [...store.windows.reports(model)]),
+      alerts: alerts.filter(({ state }) => state !== "pending"),
+      pending: alerts.filter(({ state }) => state === "pending"),
+      rejected,
+    };
+  } finally {
+    store.close();
+  }
+}
+
+function requireReferenceUsed(engine: Engine, { reference }: Config): void {
+  const origins = [...engine.models.values()].flatMap(({ windows }) => windows?.profile.origin ?? []);
+  if (reference === undefined || origins.length === 0 || origins.includes("file")) return;
+  throw new InputError(
+    `The reference ${reference} shares fewer than half its features with the replayed file. Give one with the same columns.`,
+  );
+}

@@ -1,0 +1,52 @@
+// The bodies that the HTTP API answers with. Fields may be added but never changed.
+import type { Alert } from "../../src/alerts/alert.js";
+import type { AuditRecord } from "../../src/audit/report.js";
+import type { RejectionReason } from "../../src/events/decoded.js";
+import type { WindowReport } from "../../src/evaluation/report.js";
+import type { EventCounts } from "../../src/pipeline/progress.js";
+import type { ReferenceProfile } from "../../src/profile/reference-profile.js";
+import type { DeadLetter } from "../sqlite/state-store.js";
+
+export interface StatusBody {
+  readonly events: EventCounts;
+  readonly rejectedByReason: Partial<Record<RejectionReason, number>>;
+  /** Unread messages per Kafka partition; null while unknown. */
+  readonly lag: Readonly<Record<string, number | null>>;
+}
+
+export interface ModelBody {
+  readonly name: string;
+  /** Those with recent traffic. */
+  readonly versions: readonly string[];
+  readonly windows: number;
+  /** One of these two is null. */
+  readonly reference: Pick<ReferenceProfile, "id" | "origin" | "rows"> | null;
+  readonly warmingUp: { readonly events: number; readonly needed: number } | null;
+}
+
+export interface ModelsBody {
+  readonly models: readonly ModelBody[];
+}
+
+export interface WindowsBody {
+  readonly windows: readonly WindowReport[];
+}
+
+export interface AlertsBody {
+  readonly alerts: readonly Alert[];
+}
+
+export interface AuditsBody {
+  readonly audits: readonly AuditRecord[];
+}
+
+export interface RejectedBody {
+  readonly rejected: readonly DeadLetter[];
+}
+
+export interface EventsBody {
+  readonly accepted: number;
+  readonly rejected: number;
+  /** The first few. `event` counts the request's events from 1. */
+  readonly errors: readonly { readonly event: number; readonly reason: RejectionReason; readonly detail: string }[];
+}

@@ -1,0 +1,42 @@
+import type { Message } from "../../src/pipeline/source.js";
+import { type Database, openDatabase } from "./database.js";
+import { INBOX_MIGRATIONS } from "./migrations.js";
+import { Statements } from "./statements.js";
+
+export type InboxMessage = Message & { readonly value: Buffer; readonly offset: number; readonly timestamp: number };
+
+/**
+ * A log of messages that came over HTTP, kept until the state has committed them. It plays the part that a
+ * broker plays for Kafka, so a request can be answered without waiting for the whole state to be saved.
+ * Holding it open locks the state folder against a second agent.
+ */
+export class Inbox {
+  private readonly database: Database;
+  private readonly sql: Statements;
+
+  constructor(path: string) {
+    this.database = openDatabase(path, INBOX_MIGRATIONS, { exclusive: true });
+    this.sql = new Statements(this.database);
+  }
+
+  /** Durable on return. Messages before `doneBefore` are dropped in the same transaction. */
+  append(messages: readonly InboxMessage[], doneBefore: number): void {
+    this.database.transaction(() => {
+      this.sql.run("DELETE FROM inbox WHERE offset < ?", doneBefore);
+      for (const { offset, timestamp, value } of messages)
+        this.sql.run("INSERT INTO inbox VALUES (?, ?, ?)", offset, timestamp, value);
+    })();
+  }
+
+  read(from: number, limit: number): InboxMessage[] {
+    return this.sql.all(
+      "SELECT offset, received_ms AS timestamp, message AS value FROM inbox WHERE offset >= ? ORDER BY offset LIMIT ?",
+      from,
+      limit,
+    );
+  }
+
+  close(): void {
+    this.database.close();
+  }
+}

@@ -1,0 +1,53 @@
+// Never edit a released migration: add another, and a fixture of the version it leaves behind.
+
+export const STATE_MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE progress (only INTEGER PRIMARY KEY CHECK (only = 1), state BLOB NOT NULL) STRICT;
+  CREATE TABLE models (name TEXT PRIMARY KEY, state BLOB NOT NULL) STRICT;
+  CREATE TABLE profiles (model TEXT PRIMARY KEY, profile BLOB NOT NULL, rows BLOB NOT NULL) STRICT;
+
+  CREATE TABLE windows (
+    model TEXT NOT NULL, sequence INTEGER NOT NULL, serial INTEGER NOT NULL, start_ms INTEGER, end_ms INTEGER,
+    report TEXT NOT NULL, outcomes BLOB NOT NULL,
+    PRIMARY KEY (model, sequence), UNIQUE (model, serial)
+  ) STRICT;
+  CREATE TABLE summaries (
+    model TEXT NOT NULL, sequence INTEGER NOT NULL, start_ms INTEGER, end_ms INTEGER, state BLOB NOT NULL,
+    PRIMARY KEY (model, sequence)
+  ) STRICT;
+
+  CREATE TABLE alerts (
+    place INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, state TEXT NOT NULL, alert TEXT NOT NULL
+  ) STRICT;
+  CREATE TABLE alert_changes (
+    place INTEGER PRIMARY KEY AUTOINCREMENT, at_ms INTEGER NOT NULL, change TEXT NOT NULL, alert TEXT NOT NULL
+  ) STRICT;
+
+  CREATE TABLE audits (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, version TEXT NOT NULL, uri TEXT NOT NULL,
+    requested_ms INTEGER NOT NULL, baseline_version TEXT, usable INTEGER, report TEXT
+  ) STRICT;
+
+  CREATE TABLE dead_letters (
+    place INTEGER PRIMARY KEY AUTOINCREMENT, at_ms INTEGER NOT NULL, partition TEXT NOT NULL, position REAL,
+    reason TEXT NOT NULL, detail TEXT NOT NULL, payload TEXT NOT NULL
+  ) STRICT;
+
+  CREATE TABLE prediction_blocks (
+    block INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, serial INTEGER NOT NULL, at_ms INTEGER NOT NULL,
+    count INTEGER NOT NULL, rows BLOB NOT NULL
+  ) STRICT;
+  CREATE TABLE labelled_models (model TEXT PRIMARY KEY) STRICT;
+  CREATE TABLE prediction_ids (
+    model TEXT NOT NULL, id TEXT NOT NULL, block INTEGER NOT NULL, row INTEGER NOT NULL, PRIMARY KEY (model, id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE TABLE waiting_labels (
+    place INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, id TEXT NOT NULL, label ANY, at_ms INTEGER NOT NULL,
+    UNIQUE (model, id)
+  ) STRICT;
+  `,
+];
+
+export const INBOX_MIGRATIONS: readonly string[] = [
+  `CREATE TABLE inbox (offset INTEGER PRIMARY KEY, received_ms INTEGER NOT NULL, message BLOB NOT NULL) STRICT;`,
+];

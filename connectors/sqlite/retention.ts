@@ -1,0 +1,19 @@
+import { z } from "zod";
+import { durationSchema } from "../../src/settings/units.js";
+
+/** What the state keeps. Past each bound the oldest go first. */
+export const retentionSchema = z.strictObject({
+  windows: z.int().min(1).default(3000).describe("Window reports per model."),
+  summaries: z.int().min(0).default(288).describe("Windows per model whose sketches and sampled rows are kept too."),
+  alerts: z.int().min(100).default(10_000).describe("Resolved alerts, and notifications waiting to be delivered."),
+  audits: z.int().min(100).default(1000).describe("Finished audits."),
+  deadLetters: z.int().min(0).default(1000).describe("Rejected messages."),
+  labelWait: durationSchema.prefault("30d").describe("How long a prediction and its label wait for each other."),
+  predictions: z
+    .int()
+    .min(0)
+    .default(2_000_000)
+    .describe("Predictions kept for late labels; likewise labels that came first."),
+});
+
+export type Retention = z.output<typeof retentionSchema>;

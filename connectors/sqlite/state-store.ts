@@ -1,0 +1,118 @@
+import type { Alert } from "../../src/alerts/alert.js";
+import type { AlertChange } from "../../src/alerts/alert-book.js";
+import type { ModelUpdate, Rejection } from "../../src/events/decoded.js";
+import { LIMITS } from "../../src/events/limits.js";
+import type { ModelStreamState } from "../../src/pipeline/model-stream.js";
+import type { ProgressState } from "../../src/pipeline/progress.js";
+import type { ReferenceStore, Store } from "../../src/pipeline/store.js";
+import { AlertTable } from "./alert-table.js";
+import { AuditTable } from "./audit-table.js";
+import { decode, encode } from "./codec.js";
+import { type Database, openDatabase } from "./database.js";
+import { LabelTable } from "./label-table.js";
+import { STATE_MIGRATIONS } from "./migrations.js";
+import type { Retention } from "./retention.js";
+import { Statements } from "./statements.js";
+import { WindowTable } from "./window-table.js";
+
+export type DeadLetter = Rejection & { readonly partition: string; readonly rejectedAt: string };
+
+/** The state in SQLite. A transaction is always open, so a write is seen at once and saved by the next commit. */
+export class StateStore implements Store {
+  readonly windows: WindowTable;
+  readonly labels: LabelTable;
+  readonly alerts: AlertTable;
+  readonly audits: AuditTable;
+  private readonly database: Database;
+  private readonly sql: Statements;
+
+  constructor(
+    path: string,
+    private readonly retention: Retention,
+  ) {
+    this.database = openDatabase(path, STATE_MIGRATIONS);
+    this.sql = new Statements(this.database);
+    this.database.exec("BEGIN IMMEDIATE");
+    this.windows = new WindowTable(this.sql, retention);
+    this.labels = new LabelTable(this.sql, retention);
+    this.alerts = new AlertTable(this.sql, retention);
+    this.audits = new AuditTable(this.sql, retention);
+  }
+
+  readonly references: ReferenceStore = {
+    save: (model, profile, reference) =>
+      void this.sql.run(
+        "INSERT OR REPLACE INTO profiles VALUES (?, ?, ?)",
+        model,
+        Buffer.from(encode(profile)),
+        encode(reference),
+      ),
+    profile: (model) => this.decodeOne("SELECT profile AS value FROM profiles WHERE model = ?", model),
+    rows: (model) => this.decodeOne("SELECT rows AS value FROM profiles WHERE model = ?", model),
+  };
+
+  load(): ReturnType<Store["load"]> {
+    const models = this.sql.all<{ name: string; state: Buffer }>("SELECT name, state FROM models ORDER BY rowid");
+    return {
+      progress: this.decodeOne("SELECT state AS value FROM progress"),
+      models: new Map(models.map(({ name, state }) => [name, decode<ModelStreamState>(state)])),
+    };
+  }
+
+  saveAlert(alert: Alert, change: AlertChange, nowMs: number): void {
+    this.alerts.save(alert, change, nowMs);
+  }
+
+  queueAudit(update: ModelUpdate, nowMs: number): boolean {
+    return this.audits.queue(update, nowMs);
+  }
+
+  addDeadLetters(partition: string, rejections: readonly Rejection[], nowMs: number): void {
+    const most = this.retention.deadLetters;
+    for (const { position, reason, detail, payload } of rejections.slice(Math.max(0, rejections.length - most))) {
+      const kept = payload.slice(0, LIMITS.keptPayloadBytes);
+      this.sql.run(
+        "INSERT INTO dead_letters VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+        nowMs,
+        partition,
+        position,
+        reason,
+        detail,
+        kept,
+      );
+    }
+    this.sql.run("DELETE FROM dead_letters WHERE place <= (SELECT max(place) FROM dead_letters) - ?", most);
+  }
+
+  /** The latest `limit`, oldest first. */
+  deadLetters(limit: number): DeadLetter[] {
+    const rows = this.sql.all<Rejection & { partition: string; at_ms: number }>(
+      "SELECT at_ms, partition, position, reason, detail, payload FROM dead_letters ORDER BY place DESC LIMIT ?",
+      limit,
+    );
+    return rows.reverse().map(({ at_ms, ...letter }) => ({ rejectedAt: new Date(at_ms).toISOString(), ...letter }));
+  }
+
+  commit(progress: ProgressState, models: ReadonlyMap<string, ModelStreamState>, nowMs: number): void {
+    this.sql.run("INSERT OR REPLACE INTO progress VALUES (1, ?)", encode(progress));
+    for (const [name, state] of models) {
+      this.sql.run(
+        "INSERT INTO models VALUES (?, ?) ON CONFLICT DO UPDATE SET state = excluded.state",
+        name,
+        encode(state),
+      );
+    }
+    this.labels.expire(nowMs);
+    this.database.exec("COMMIT; BEGIN IMMEDIATE");
+  }
+
+  /** Whatever has not been committed is dropped, just as in a crash. */
+  close(): void {
+    this.database.close();
+  }
+
+  private decodeOne<Value>(query: string, ...parameters: unknown[]): Value | undefined {
+    const row = this.sql.get<{ value: Buffer }>(query, ...parameters);
+    return row && decode<Value>(row.value);
+  }
+}

@@ -1,0 +1,86 @@
+import type { WindowReport } from "../../src/evaluation/report.js";
+import type { StoredWindow, WindowStore } from "../../src/pipeline/store.js";
+import type { WindowSummaryState } from "../../src/windows/window-summary.js";
+import { decode, encode } from "./codec.js";
+import type { Retention } from "./retention.js";
+import type { Statements } from "./statements.js";
+
+export interface Period {
+  readonly fromMs: number;
+  readonly toMs: number;
+}
+
+const ALWAYS: Period = { fromMs: -Infinity, toMs: Infinity };
+/** A window by count can begin and end in one instant, so it is also matched by its start. */
+const OVERLAPS = "(start_ms IS NULL OR (start_ms < @toMs AND (end_ms > @fromMs OR start_ms >= @fromMs)))";
+
+export class WindowTable implements WindowStore {
+  constructor(
+    private readonly sql: Statements,
+    private readonly retention: Retention,
+  ) {}
+
+  add(serial: number, { report, outcomes }: StoredWindow, summary: () => WindowSummaryState): void {
+    const { model, sequence } = report;
+    const span = [report.start, report.end].map((time) => (time === null ? null : Date.parse(time)));
+    this.sql.run(
+      "INSERT INTO windows VALUES (?, ?, ?, ?, ?, ?, ?)",
+      model,
+      sequence,
+      serial,
+      ...span,
+      JSON.stringify(report),
+      encode(outcomes),
+    );
+    this.sql.run("DELETE FROM windows WHERE model = ? AND sequence <= ?", model, sequence - this.retention.windows);
+    this.sql.run("DELETE FROM summaries WHERE model = ? AND sequence <= ?", model, sequence - this.retention.summaries);
+    if (this.retention.summaries > 0)
+      this.sql.run("INSERT INTO summaries VALUES (?, ?, ?, ?, ?)", model, sequence, ...span, encode(summary()));
+  }
+
+  find(model: string, serial: number): StoredWindow | undefined {
+    const row = this.sql.get<{ report: string; outcomes: Buffer }>(
+      "SELECT report, outcomes FROM windows WHERE model = ? AND serial = ?",
+      model,
+      serial,
+    );
+    return row && { report: JSON.parse(row.report) as WindowReport, outcomes: decode(row.outcomes) };
+  }
+
+  replace(serial: number, { report, outcomes }: StoredWindow): void {
+    this.sql.run(
+      "UPDATE windows SET report = ?, outcomes = ? WHERE model = ? AND serial = ?",
+      JSON.stringify(report),
+      encode(outcomes),
+      report.model,
+      serial,
+    );
+  }
+
+  *summaries(model: string, period: Period = ALWAYS): Iterable<WindowSummaryState> {
+    const matching = this.sql.all<{ rowid: number }>(
+      `SELECT rowid FROM summaries WHERE model = @model AND ${OVERLAPS} ORDER BY sequence DESC`,
+      { model, ...period },
+    );
+    for (const { rowid } of matching) {
+      const row = this.sql.get<{ state: Buffer }>("SELECT state FROM summaries WHERE rowid = ?", rowid);
+      if (row !== undefined) yield decode(row.state);
+    }
+  }
+
+  /** The latest `limit` reports of a period, oldest first, read one at a time. */
+  *reports(model: string, limit = -1, period: Period = ALWAYS): Iterable<WindowReport> {
+    const matching = this.sql.all<{ serial: number }>(
+      `SELECT serial FROM windows WHERE model = @model AND ${OVERLAPS} ORDER BY sequence DESC LIMIT @limit`,
+      { model, limit, ...period },
+    );
+    for (const { serial } of matching.reverse()) {
+      const row = this.sql.get<{ report: string }>(
+        "SELECT report FROM windows WHERE model = ? AND serial = ?",
+        model,
+        serial,
+      );
+      if (row !== undefined) yield JSON.parse(row.report) as WindowReport;
+    }
+  }
+}
