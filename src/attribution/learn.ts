@@ -19,7 +19,7 @@ const MOST_CELLS = 3e6;
 const LEAST_ROWS = 2000;
 /** The reference's bands take as many half-samples as fit in this many cells, within the limits below. */
 const BAND_CELLS = 8e5;
-const [LEAST_RESAMPLES, MOST_RESAMPLES] = [8, 20];
+const [LEAST_RESAMPLES, MOST_RESAMPLES] = [6, 20];
 
 function thinned(reference: EncodedRows, random: Random): EncodedRows {
   const rows = Math.max(LEAST_ROWS, Math.floor(MOST_CELLS / (reference.features.length + 1)));

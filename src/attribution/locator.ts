@@ -8,8 +8,12 @@ export class Locator {
   private readonly bucketsPerUnit: number;
   private readonly lastBucket: number;
   private readonly firstPoint: Uint16Array;
+  /** Ends in Infinity, so that there is always a next point to compare with. */
+  private readonly points: Float64Array;
 
-  constructor(private readonly points: Float64Array) {
+  constructor(points: Float64Array) {
+    this.points = new Float64Array(points.length + 1).fill(Infinity);
+    this.points.set(points);
     const buckets = Math.max(256, BUCKETS_PER_POINT * points.length);
     const density = buckets / (points[points.length - 1] - points[0]);
     this.origin = points.length > 0 ? points[0] : 0;
@@ -25,12 +29,13 @@ export class Locator {
     const bucket = this.bucketOf(value);
     let low = this.firstPoint[bucket];
     let high = this.firstPoint[bucket + 1];
-    while (low < high) {
+    while (high - low > 1) {
       const middle = (low + high) >>> 1;
       if (this.points[middle] < value) low = middle + 1;
       else high = middle;
     }
-    return low;
+    // Most buckets hold one point or none, and this settles both without a branch to mispredict.
+    return low + +(this.points[low] < value);
   }
 
   private bucketOf(value: number): number {

@@ -88,5 +88,7 @@ export function toColumn(values: ArrayLike<number>, length: number, name: string
   if (values.length !== length) {
     throw new RangeError(`${name} has ${values.length} values, but the output has ${length}.`);
   }
-  return Float64Array.from(values, (value) => (Number.isFinite(value) ? value : NaN));
+  const column = new Float64Array(length);
+  for (let row = 0; row < length; row++) column[row] = Number.isFinite(values[row]) ? values[row] : NaN;
+  return column;
 }

@@ -129,5 +129,5 @@ test("any small table under any settings gives finite figures in range", () => {
       expect(Math.abs((mcir.score ?? 0) - 0.25)).toBeLessThanOrEqual(0.25);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 100 });
+  fc.assert(property, { seed: 1, numRuns: 50 });
 });

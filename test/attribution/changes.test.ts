@@ -5,7 +5,18 @@ import { expect, test } from "vitest";
 import { sliceRows, takeRows } from "../../src/attribution/rows.js";
 import { Random } from "../../src/stats/random.js";
 import { describeWith, SHARED_DATA } from "../support/outside.js";
-import { categorical, changes, column, household, HOUSEHOLD, learn, normalPair, numeric, rowsOf } from "./support.js";
+import {
+  categorical,
+  changes,
+  column,
+  evaluate,
+  household,
+  HOUSEHOLD,
+  learn,
+  normalPair,
+  numeric,
+  rowsOf,
+} from "./support.js";
 
 const schemas = HOUSEHOLD.map(numeric);
 const profile = learn(household(5000, 1), { schemas });
@@ -66,6 +77,22 @@ test("the error of a small reference is not mistaken for a change in a large win
     profiles.filter(({ reference }) => Math.abs(reference.features[0].excir - 0.7254) > 0.05).length,
   ).toBeGreaterThan(5);
   expect(profiles.flatMap((small) => changes(small, window))).toEqual([]);
+});
+
+test("a level that is rare in a small window does not hand its information to a neighbour", () => {
+  const random = new Random(8);
+  const draw = (length) => {
+    const level = column(length, () => (random.uniform() < 0.9 ? 0 : 1 + random.integer(8)));
+    const unusual = level.map((code) => +(code > 0));
+    return rowsOf(
+      [level, unusual],
+      level.map((code) => code + 0.3 * random.normal()),
+    );
+  };
+  const pinned = learn(draw(5000), { schemas: [categorical("level", 9), numeric("unusual")], estimator: "copula" });
+  const [level, unusual] = evaluate(pinned, draw(200)).features.map(({ mcir }) => mcir.estimate);
+  expect(unusual).toBeCloseTo(0, 6);
+  expect(level).toBeGreaterThan(0.15);
 });
 
 describeWith(["data"], "shuffled Taiwan credit rows", () => {

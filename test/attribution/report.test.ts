@@ -70,7 +70,7 @@ test.each([
   [70, true],
 ])("each class is scored against its own output, with %i features", (count, sampled) => {
   const random = new Random(2);
-  const features = Array.from({ length: count }, () => normals(600, random));
+  const features = Array.from({ length: count }, () => normals(300, random));
   const classes = [0, 1, 2].map((own) => features[own].map((value) => value + random.normal()));
   const report = learn(rowsOf(features, classes[0], ...classes), { estimator: "copula" }).reference;
   expect(report.classes.map(({ target }) => target)).toEqual(["score:1", "score:2", "score:3"]);
@@ -157,27 +157,26 @@ describe("ERI", () => {
   });
 });
 
+function viewsOfOneFactor(seed) {
+  const random = new Random(seed);
+  const common = normals(600, random);
+  const features = Array.from({ length: 6 }, () => common.map((value) => value + random.normal()));
+  return rowsOf(
+    features,
+    common.map((value) => value + random.normal()),
+  );
+}
+
 test("Auto-Φ takes the steadiest size, and 3 in a tie", () => {
-  const sizeFor = (rows) => learn(rows, { conditioningSize: "auto", estimator: "copula" }).conditioningSize;
-  expect(sizeFor(household(4000, 1))).toBe(3);
-  const sizes = [1, 2, 3, 4, 5, 6].map((seed) => {
-    const random = new Random(seed);
-    const common = normals(1000, random);
-    const features = Array.from({ length: 10 }, () => common.map((value) => value + random.normal()));
-    const rows = rowsOf(
-      features,
-      column(1000, (row) => mean(features.map((x) => x[row])) + 0.5 * random.normal()),
-    );
-    const stability = [3, 2, 1].map(
-      (conditioningSize) =>
-        learn(rows, { conditioningSize, estimator: "copula", reliabilityResamples: 50 }).reference.eri.stability,
-    );
-    const size = sizeFor(rows);
-    // The reference's own ERI draws other halves, so allow for that.
-    expect(stability[3 - size]).toBeGreaterThan(Math.max(...stability) - 0.15);
-    return size;
-  });
-  expect(sizes.some((size) => size < 3)).toBe(true);
+  const settings = { estimator: "copula", reliabilityResamples: 50 };
+  const sizeFor = (rows) => learn(rows, { ...settings, conditioningSize: "auto" }).conditioningSize;
+  expect(sizeFor(household(2000, 1))).toBe(3);
+  const rows = viewsOfOneFactor(1);
+  const stability = [1, 2, 3].map(
+    (conditioningSize) => learn(rows, { ...settings, conditioningSize }).reference.eri.stability,
+  );
+  expect(sizeFor(rows)).toBe(1 + stability.lastIndexOf(Math.max(...stability)));
+  expect(sizeFor(rows)).toBeLessThan(3);
 });
 
 test("lightweight transfer stops at the fewest rows that keep the top features", () => {

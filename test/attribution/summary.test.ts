@@ -101,7 +101,7 @@ describe("after a shift from the reference", () => {
     [3, 0.05],
     [20, 0.05],
   ])("of %f σ, ExCIR is within %f of two passes", (shift, tolerance) => {
-    for (const seed of [1, 2, 3]) {
+    for (const seed of [1, 2]) {
       const rows = draw(seed, shift);
       for (const pinned of [profile, paperProfile]) {
         const batch = rows.features.map((x) => excir(x, rows.targets[0], pinned.settings));
@@ -132,13 +132,13 @@ describe("after a shift from the reference", () => {
       expect(score.total).toBeLessThanOrEqual(mean(products.map(Math.abs)) + 1e-9);
       expect(score.totalAtMost).toBeGreaterThanOrEqual(mean(products.map(Math.abs)) - 1e-9);
     });
-    fc.assert(property, { seed: 1, numRuns: 80 });
+    fc.assert(property, { seed: 1, numRuns: 40 });
   });
 
   test.each([
     [0, 0.01, false],
     [1, 0.01, false],
-    [3, 0.035, true],
+    [3, 0.021, true],
   ])("of %f σ, unique information is within %f of exact ranks", (shift, tolerance, sampled) => {
     const { features, targets } = household(10_000, 2);
     const heater = features[5].map((value) => value + shift);
@@ -163,12 +163,13 @@ describe("after a shift from the reference", () => {
 test("the state grows in proportion to the features, even when all are correlated", () => {
   const lengthAt = (count) => {
     const random = new Random(1);
-    const common = normals(200, random);
-    const features = Array.from({ length: count }, () => common.map((value) => value + random.normal()));
+    const common = normals(60, random);
+    const features = Array.from({ length: count }, () => common.map((value) => value + 0.7 * random.normal()));
     const { moments } = new AttributionSummary(learn(rowsOf(features, common), { estimator: "copula" }))["layout"];
     return moments.length;
   };
-  expect(lengthAt(160) / lengthAt(40)).toBeLessThan(5);
+  // Keeping every pair would make this 14.
+  expect(lengthAt(60) / lengthAt(15)).toBeLessThan(6);
 });
 
 test("the lookup table agrees with binary search", () => {

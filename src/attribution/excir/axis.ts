@@ -1,4 +1,4 @@
-import { mean, quantileOfSorted, standardDeviation } from "../../stats/descriptive.js";
+import { countBelow, mean, quantileOfSorted, standardDeviation } from "../../stats/descriptive.js";
 import { locatorOf } from "../locator.js";
 
 export type ExcirMode = "monitor" | "paper";
@@ -67,7 +67,7 @@ export function learnAxis(ascending: Float64Array, { mode, role, logit = false }
   const { distinct, commonestShare } = countTies(sorted);
   const monitor = mode === "monitor";
   const [low, high] = monitor && distinct > 2 ? clipRange(sorted) : [-Infinity, Infinity];
-  const clipped = sorted.map((value) => Math.min(high, Math.max(low, value)));
+  const clipped = sorted.slice().fill(low, 0, countBelow(sorted, low)).fill(high, countBelow(sorted, high));
   const location = distinct > 1 ? mean(clipped) : (sorted.at(0) ?? 0);
   const scale = (distinct > 1 && standardDeviation(clipped)) || 1;
   const edges = new Set([0]);

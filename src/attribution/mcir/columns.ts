@@ -5,28 +5,29 @@ export interface Column {
   readonly index: number;
   readonly mean: number;
   readonly deviation: number;
+  /** A 0/1 column with so few rows on one side that it fits them singly, which no chi-square test allows for. */
+  readonly rare: boolean;
 }
 
-/** A rarer 0/1 column would fit single rows, which no chi-square test allows for. */
 const LEAST_FLAG_ROWS = 5;
 const LEAST_VARIANCE = 1e-9;
 
-/** The variable's columns that vary enough to regress on. */
+/** The variable's columns that vary, the rare ones last. */
 export function usableColumns(moments: Moments, variable: number): Column[] {
   const { rows, shapes } = moments;
   const { numeric, width } = shapes[variable];
   const sums = moments.products(variable, constantOf(moments));
   const squares = moments.products(variable, variable);
-  const columns: Column[] = [];
+  const common: Column[] = [];
+  const rareOnes: Column[] = [];
   for (let index = 0; index < width; index++) {
     const sum = sums[index * shapes[constantOf(moments)].width];
     const variance = squares[index * width + index] / rows - (sum / rows) ** 2;
-    const isScore = numeric && index === 0;
-    if (variance > LEAST_VARIANCE && (isScore || Math.min(sum, rows - sum) >= LEAST_FLAG_ROWS)) {
-      columns.push({ index, mean: sum / rows, deviation: Math.sqrt(variance) });
-    }
+    if (!(variance > LEAST_VARIANCE)) continue;
+    const rare = !(numeric && index === 0) && Math.min(sum, rows - sum) < LEAST_FLAG_ROWS;
+    (rare ? rareOnes : common).push({ index, mean: sum / rows, deviation: Math.sqrt(variance), rare });
   }
-  return columns;
+  return rareOnes.length === 0 ? common : [...common, ...rareOnes];
 }
 
 export function correlationOf(productSum: number, rows: number, a: Column, b: Column): number {

@@ -1,6 +1,6 @@
 import { chiSquareTail } from "../../stats/distributions.js";
-import { correlationOf, usableColumns } from "./columns.js";
-import type { Information } from "./link.js";
+import { type Column, correlationOf, usableColumns } from "./columns.js";
+import { type Information, noInformation } from "./link.js";
 import { type Moments, outputOf } from "./moments.js";
 
 /** A column with less variance left than this repeats earlier ones. */
@@ -10,7 +10,7 @@ const LEAST_UNEXPLAINED = 1e-6;
 let workspace = new Float64Array(0);
 
 /** The lower triangle of the correlation matrix of the variables' usable columns, in `workspace`. */
-function correlate(moments: Moments, variables: readonly number[]): { size: number; counts: number[] } {
+function correlate(moments: Moments, variables: readonly number[]): { size: number; columns: Column[][] } {
   const { rows, shapes } = moments;
   const columns = variables.map((variable) => usableColumns(moments, variable));
   const counts = columns.map(({ length }) => length);
@@ -31,7 +31,7 @@ function correlate(moments: Moments, variables: readonly number[]): { size: numb
       }
     }
   }
-  return { size, counts };
+  return { size, columns };
 }
 
 /**
@@ -53,33 +53,39 @@ function informationOf(explained: number): number {
   return Math.log(1 / Math.max(LEAST_UNEXPLAINED, 1 - explained)) / 2;
 }
 
+/** What the first `count` columns tell of the last, and how many of them are not repeats. */
+function fitOf(size: number, count: number): { information: number; freedom: number } {
+  let [explained, freedom] = [0, 0];
+  for (let column = 0; column < count; column++) {
+    if (workspace[column * size + column] === 0) continue;
+    explained += workspace[(size - 1) * size + column] ** 2;
+    freedom++;
+  }
+  return { information: informationOf(explained), freedom };
+}
+
 /** The Gaussian-copula estimate: information from the R² of normal scores. */
 export function copulaInformation(moments: Moments, feature: number, conditioning: readonly number[]): Information {
   const { rows } = moments;
-  const { size, counts } = correlate(moments, [...conditioning, feature, outputOf(moments)]);
-  const [own, output] = counts.slice(-2);
-  let [explainedBefore, explained, freedomBefore, freedom] = [0, 0, 0, 0];
-  if (output > 0) {
-    factorise(workspace, size);
-    for (let column = 0; column < size - 1; column++) {
-      if (workspace[column * size + column] === 0) continue;
-      explained += workspace[(size - 1) * size + column] ** 2;
-      if (column >= size - 1 - own) freedom++;
-      else [explainedBefore, freedomBefore] = [explained, freedomBefore + 1];
-    }
-  }
-  const joint = informationOf(explained);
-  const unique = joint - informationOf(explainedBefore);
+  const { size, columns } = correlate(moments, [...conditioning, feature, outputOf(moments)]);
+  const [own, output] = columns.slice(-2);
+  if (output.length === 0) return noInformation(rows);
+  factorise(workspace, size);
+  const given = fitOf(size, size - 1 - own.length);
+  const all = fitOf(size, size - 1);
+  // Rare levels count in the estimate, which would otherwise shrink with the window, but not in the test.
+  const tested = fitOf(size, size - 1 - own.filter(({ rare }) => rare).length);
+  const unique = all.information - given.information;
+  const freedom = all.freedom - given.freedom;
   // Bartlett's correction, which matters when the columns are many beside the rows.
-  const freeRows = rows - freedomBefore - 2 - freedom / 2;
-  const divisor = Math.max(1, freeRows);
+  const freeRows = Math.max(1, rows - given.freedom - 2 - freedom / 2);
+  const statistic = rows > all.freedom + 2 ? 2 * freeRows * (tested.information - given.information) : 0;
   return {
     unique,
-    joint,
+    joint: all.information,
     rows,
-    bias: freedom / (2 * divisor),
-    standardError: Math.sqrt(-Math.expm1(-2 * unique) / divisor + freedom / (2 * divisor ** 2)),
-    pValue: (rowsPerDraw) =>
-      rows <= freedomBefore + freedom + 2 ? 1 : chiSquareTail((2 * freeRows * unique) / rowsPerDraw, freedom),
+    bias: freedom / (2 * freeRows),
+    standardError: Math.sqrt(-Math.expm1(-2 * unique) / freeRows + freedom / (2 * freeRows ** 2)),
+    pValue: (rowsPerDraw) => chiSquareTail(statistic / rowsPerDraw, tested.freedom - given.freedom),
   };
 }

@@ -2,7 +2,7 @@ import { normalTail } from "../../stats/distributions.js";
 import { mix32 } from "../../stats/hash.js";
 import type { Random } from "../../stats/random.js";
 import { take } from "../rows.js";
-import type { Information } from "./link.js";
+import { type Information, noInformation } from "./link.js";
 import { neighbourInformation, NEIGHBOURS } from "./nearest-neighbours.js";
 import type { Triple } from "./triple.js";
 import type { Variable } from "./variable.js";
@@ -49,7 +49,7 @@ export function permutationSpread(triple: Triple, permutations: number, random: 
 export function knnInformation(triple: Triple, nullSpread: number): Information {
   const [x, y, z] = coordinatesOf(triple);
   const rows = y.length;
-  if (rows <= NEIGHBOURS) return { unique: 0, joint: 0, rows, bias: 0, standardError: 0, pValue: () => 1 };
+  if (rows <= NEIGHBOURS) return noInformation(rows);
   const estimate = neighbourInformation(x, y, z);
   const unique = Math.max(0, estimate.unique);
   const standardError = (OVERLAP * estimate.spread) / Math.sqrt(rows);

@@ -32,3 +32,7 @@ export interface Information {
   /** The chance of so large an estimate from noise, when this many rows are worth one. */
   pValue(rowsPerDraw: number): number;
 }
+
+export function noInformation(rows: number): Information {
+  return { unique: 0, joint: 0, rows, bias: 0, standardError: 0, pValue: () => 1 };
+}

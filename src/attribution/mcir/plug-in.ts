@@ -1,7 +1,7 @@
 // Information from count tables, with the Miller–Madow correction. Made for hard labels, which are not normal.
 import { chiSquareTail, normalQuantile } from "../../stats/distributions.js";
 import { indicesBelow } from "../rows.js";
-import type { Information } from "./link.js";
+import { type Information, noInformation } from "./link.js";
 import type { Triple } from "./triple.js";
 import type { Variable } from "./variable.js";
 
@@ -90,7 +90,7 @@ function measureTable(x: Partition, y: Partition, z: Partition): TableFigures {
 export function plugInInformation({ feature, output, given }: Triple): Information {
   const y = partitionOf(output, OUTPUT_BINS);
   const rows = y.codes.length;
-  if (rows === 0) return { unique: 0, joint: 0, rows, bias: 0, standardError: 0, pValue: () => 1 };
+  if (rows === 0) return noInformation(rows);
   const everything: Partition = { codes: new Uint32Array(rows), count: 1 };
   const bins = [8, 6, 4].find((count) => count ** given.length <= rows / ROWS_PER_STRATUM) ?? 2;
   const strata = given.reduce((so, variable) => cross(so, partitionOf(variable, bins)), everything);

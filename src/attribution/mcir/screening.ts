@@ -19,7 +19,7 @@ export function findNeighbours(
   threshold: number,
 ): Neighbour[][] {
   const moments = momentsOfRows(shapes, rows, variables);
-  const columns = shapes.slice(0, -2).map((_, feature) => usableColumns(moments, feature));
+  const columns = shapes.slice(0, -2).map((_, feature) => usableColumns(moments, feature).filter(({ rare }) => !rare));
   const neighbours = columns.map((): Neighbour[] => []);
   const products = new Float64Array(shapes.reduce((widest, { width }) => Math.max(widest, width), 0) ** 2);
   for (let a = 0; a < columns.length; a++) {
