@@ -20,7 +20,7 @@ export interface DependenceProfile {
 
 /** Bounds the cost of a window. Past it, the pairs that are most correlated in the reference are watched. */
 const MOST_PAIRS = 512;
-const MOST_ROWS = 32_768;
+const MOST_ROWS = 16_384;
 const SCREENING_ROWS = 256;
 const LEAST_ROWS = 100;
 /** An axis with rarer, larger scores than this gives correlations whose error is far from normal. */
@@ -44,13 +44,7 @@ export function learnDependence(
   const screening = shuffled.subarray(0, screened ? Math.min(SCREENING_ROWS, Math.floor(total / 2)) : 0);
   const measuring = shuffled.slice(screening.length).sort();
   const seriesOf = (rows: Uint32Array): Float64Array[] =>
-    axes.map(({ feature, scores }) =>
-      standardScores(
-        features[feature],
-        scores,
-        Float64Array.from(rows, (row) => encoded[feature][row]),
-      ),
-    );
+    axes.map(({ feature, scores }) => standardScores(features[feature], scores, pick(encoded[feature], rows)));
   const series = seriesOf(measuring);
   const rows = measuring.length;
   const thinned = { ...order, thinning: (order.thinning * total) / rows };
@@ -62,11 +56,23 @@ export function learnDependence(
     // A feature that swings by itself changes its range within a window, and with that its correlations.
     const varies =
       [first, second].some((axis) => features[axes[axis].feature].variation.length > 0) ||
-      (order.inTimeOrder && variesInTime(x.map((value, row) => value * y[row])));
+      (order.inTimeOrder && variesInTime(products(x, y)));
     const variation = varies ? learnVariation(rows, thinned, effectOf, 1 + Math.abs(correlation)) : [];
     return { first, second, correlation, variance: correlationVariance(x, y, correlation), variation };
   });
   return { rows, axes, pairs };
+}
+
+function pick(values: Float64Array, rows: Uint32Array): Float64Array {
+  const picked = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]];
+  return picked;
+}
+
+function products(x: Float64Array, y: Float64Array): Float64Array {
+  const product = new Float64Array(x.length);
+  for (let row = 0; row < x.length; row++) product[row] = x[row] * y[row];
+  return product;
 }
 
 function choosePairs(axes: DependenceProfile["axes"], screening: readonly Float64Array[]): [number, number][] {
@@ -95,7 +101,8 @@ export function standardScores(column: ColumnProfile, axis: Float64Array, encode
 /** In place. A constant series becomes NaN, as does every correlation with it. */
 function standardise(values: Float64Array): Float64Array {
   let [count, total, squares] = [0, 0, 0];
-  for (const value of values) {
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
     if (Number.isNaN(value)) continue;
     count++;
     total += value;

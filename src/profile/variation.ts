@@ -2,6 +2,7 @@
 // independent rows call every daily or seasonal swing a drift; a window must also move further than this.
 import { mean, standardDeviation } from "../stats/descriptive.js";
 import { chiSquareTail } from "../stats/distributions.js";
+import { momentsOf } from "../stats/moments.js";
 
 /** The ordinary effect for stretches of several lengths, shortest first. Empty when rows look independent. */
 export type Variation = readonly { readonly rows: number; readonly effect: number }[];
@@ -29,16 +30,25 @@ function stretchLengths(rows: number): number[] {
 
 /** Whether stretches of `series` differ in their means by clearly more than independent rows would. NaN is skipped. */
 export function variesInTime(series: Float64Array): boolean {
-  const present = series.filter((value) => !Number.isNaN(value));
-  const centre = mean(present);
-  const variance = standardDeviation(present) ** 2;
+  const { count, mean: centre, squares } = momentsOf(series);
+  const variance = squares / count;
   if (!(variance > 1e-12)) return false;
-  const kurtosis = mean(present.map((value) => (value - centre) ** 4)) / variance ** 2;
-  return stretchLengths(present.length).some((length) => {
-    const stretches = Math.floor(present.length / length);
+  const running = new Float64Array(count + 1);
+  let fourthPowers = 0;
+  for (let row = 0, next = 0; row < series.length; row++) {
+    const deviation = series[row] - centre;
+    if (Number.isNaN(deviation)) continue;
+    fourthPowers += deviation * deviation * deviation * deviation;
+    running[next + 1] = running[next] + deviation;
+    next++;
+  }
+  const kurtosis = fourthPowers / count / variance ** 2;
+  return stretchLengths(count).some((length) => {
+    const stretches = Math.floor(count / length);
     let statistic = 0;
     for (let k = 0; k < stretches; k++) {
-      statistic += (length * (mean(present.subarray(k * length, (k + 1) * length)) - centre) ** 2) / variance;
+      const total = running[(k + 1) * length] - running[k * length];
+      statistic += (total * total) / (length * variance);
     }
     // Rare events make short stretches' means heavy-tailed, which widens the statistic beyond a chi-square.
     const widening = 1 + Math.max(0, kurtosis - 3) / (2 * length);
