@@ -45,7 +45,7 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
     for (const check of CHECKS) {
       checks.push(await timed(check.name, () => runCheck(check, context, (done) => onProgress?.(check.name, done))));
     }
-    const notes = [`The favourable outcome is class "${context.baseline.decider.favourable}" (audit.favourable).`];
+    const notes = [`Class "${context.baseline.decider.favourable}" counts as accepted; audit.favourable changes that.`];
     if (runtime === "onnxruntime-web") notes.push(FASTER_RUNTIME_ADVICE);
     return { format: 1, ...conclude(checks), device, runtime, notes, checks, steps };
   } finally {

@@ -37,7 +37,7 @@ function checkLines(check: CheckResult, alreadySaid: string): string[] {
 
 function costTable(check: CheckResult): string[] {
   const table = [
-    ["", "rows", "mean cost", "change (95% interval)", "none found", ""],
+    ["", "rows", "typical cost", "change (95% interval)", "mean cost", "none found", ""],
     costCells("everyone", { metrics: check.metrics }),
     ...(check.groups ?? []).map((group) => costCells(`${group.attribute} = ${group.group}`, group)),
   ];
@@ -50,12 +50,15 @@ function costCells(label: string, { metrics, status }: Pick<GroupResult, "metric
     const value = metrics[name];
     return typeof value === "number" ? format(value) : "n/a";
   };
-  const [change, low, high] = ["costChange", "costChangeLow", "costChangeHigh"].map((key) => show(key, signedPercent));
+  const [change, low, high] = ["typicalChange", "typicalChangeLow", "typicalChangeHigh"].map((key) =>
+    show(key, signedPercent),
+  );
   return [
     label,
     show("rows", String),
-    `${show("baselineCost", rounded)} -> ${show("candidateCost", rounded)}`,
+    `${show("baselineTypicalCost", rounded)} -> ${show("candidateTypicalCost", rounded)}`,
     low === "n/a" ? change : `${change} (${low} to ${high})`,
+    `${show("baselineCost", rounded)} -> ${show("candidateCost", rounded)}`,
     `${show("baselineNotFound", percent)} -> ${show("candidateNotFound", percent)}`,
     status === "inconclusive" ? "too few rows" : (status ?? ""),
   ];

@@ -17,6 +17,8 @@ export interface WorkerOptions {
 
 /** The worker stops by itself at the budget. This much later it is taken to hang. */
 const GRACE_MS = 5000;
+/** A third of a normal process's share of a busy core: serving comes first, yet an audit still ends. */
+const NICENESS = process.platform === "win32" ? constants.priority.PRIORITY_BELOW_NORMAL : 5;
 const KEPT_STDERR_CHARACTERS = 8192;
 
 /**
@@ -86,7 +88,7 @@ function startWorker(maxMemoryMb: number): ChildProcess {
     stdio: ["ignore", "ignore", "pipe", "ipc", "pipe"],
   });
   try {
-    if (child.pid !== undefined) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    if (child.pid !== undefined) setPriority(child.pid, NICENESS);
   } catch {
     // Refused when the agent itself already runs lower than that, which is just as good.
   }

@@ -53,6 +53,8 @@ function exportedName(name: string): string {
 /** The features that a model treats as categories, even when their values look like numbers. */
 export function categoricalInputs(file: OnnxFile, names: readonly string[]): [string, FeatureKind][] {
   return bindFeatures(file, names)
-    .filter(({ input, features }) => input.type === "string" || (input.vocabulary.exclusive && features.length === 1))
-    .flatMap(({ features }) => features.map((feature): [string, FeatureKind] => [names[feature], "categorical"]));
+    .flatMap(({ input, features }) =>
+      features.filter((_, column) => input.type === "string" || input.vocabulary.columns.includes(column)),
+    )
+    .map((feature) => [names[feature], "categorical"]);
 }

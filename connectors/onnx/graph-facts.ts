@@ -6,14 +6,15 @@ const utf8 = new TextDecoder();
 /** The categories that an input is looked up in. */
 export interface Vocabulary {
   readonly words: readonly string[];
-  /** The input goes nowhere else, so even a number in it is a category. */
-  readonly exclusive: boolean;
+  /** The input's columns that are looked up, so that even a number there is a category. */
+  readonly columns: readonly number[];
   /** The model fails on any other value. */
   readonly closed: boolean;
 }
 
 const ENCODERS = ["OneHotEncoder", "LabelEncoder", "CategoryMapper"];
-const CARRIERS = ["Identity", "Cast", "Reshape", "Flatten", "Squeeze", "Gather", "Slice", "ArrayFeatureExtractor"];
+const CARRIERS = ["Identity", "Cast", "Reshape", "Flatten", "Squeeze"];
+const SELECTORS = ["Gather", "ArrayFeatureExtractor"];
 
 function listed(node: NodeProto, attributeName: RegExp): string[] {
   return node.attribute
@@ -35,23 +36,30 @@ export function classesOf(graph: GraphProto): string[] {
   return lists.find((list) => list.length > 1) ?? [];
 }
 
-export function vocabularyOf(graph: GraphProto, input: string): Vocabulary {
+export function vocabularyOf(graph: GraphProto, input: string, width: number): Vocabulary {
   const words = new Set<string>();
-  let exclusive = true;
+  const encoded = new Set<number>();
   let closed = false;
-  // Nodes are in topological order, so one pass follows the value. Past a Concat it is mixed with other inputs.
-  const mixed = new Map([[input, false]]);
+  // Nodes are in topological order, so one pass can follow which of the input's columns each tensor carries.
+  // Past a Concat they are mixed with other inputs' and can no longer be told apart.
+  const carried = new Map([[input, Array.from({ length: width }, (_, column) => column)]]);
   for (const node of graph.node) {
-    const source = node.input.find((name) => mixed.has(name));
-    if (source === undefined) continue;
+    const columns = node.input.map((name) => carried.get(name)).find((found) => found !== undefined);
+    if (columns === undefined) continue;
     if (ENCODERS.includes(node.opType)) {
       for (const word of listed(node, /^(cats|keys)_/)) words.add(word);
-      closed ||= !mixed.get(source) && node.attribute.some(({ name, i }) => name === "zeros" && i === 0n);
-    } else if (CARRIERS.includes(node.opType) || node.opType === "Concat") {
-      mixed.set(node.output[0], node.opType === "Concat" || mixed.get(source) === true);
-    } else exclusive = false;
+      for (const column of columns) encoded.add(column);
+      closed ||= columns.length > 0 && node.attribute.some(({ name, i }) => name === "zeros" && i === 0n);
+    } else if (SELECTORS.includes(node.opType)) {
+      const indices = graph.initializer.find(({ name }) => name === node.input[1])?.int64Data ?? [];
+      carried.set(
+        node.output[0],
+        indices.flatMap((index) => columns.at(Number(index)) ?? []),
+      );
+    } else if (CARRIERS.includes(node.opType)) carried.set(node.output[0], columns);
+    else if (node.opType === "Concat" || node.opType === "Slice") carried.set(node.output[0], []);
   }
-  return { words: [...words], exclusive: exclusive && words.size > 0, closed };
+  return { words: [...words], columns: [...encoded], closed };
 }
 
 /** A single output is a regression's when a regressor gives it, or when it has skl2onnx's name for one. */

@@ -102,5 +102,6 @@ function describeInput(input: ValueInfoProto, graph: GraphProto, path: string): 
     );
   }
   const isVector = sizes.length === 1;
-  return { name, type, isVector, width: isVector ? 1 : (sizes[1] ?? null), vocabulary: vocabularyOf(graph, name) };
+  const width = isVector ? 1 : (sizes[1] ?? null);
+  return { name, type, isVector, width, vocabulary: vocabularyOf(graph, name, width ?? 0) };
 }

@@ -15,6 +15,8 @@ export interface OutputLayout {
   readonly scoreName: string | null;
   readonly classes: readonly string[];
   readonly scale: ScoreScale;
+  /** The scores have the wrong sign, as those of a two-class SVC without probabilities do. */
+  readonly negated?: boolean;
 }
 
 const LABEL_TYPES = ["int64", "int32", "string", "bool"];
@@ -46,7 +48,18 @@ export function layoutOf(file: OnnxFile, trials: readonly RawOutputs[]): OutputL
   const scale = file.isRegression ? "value" : bounded ? "probability" : "logit";
   // Labels that cannot be matched to score columns are passed over for the highest score.
   const matched = labelName !== null && classes.includes(String(trials[0].tensors[labelName].data[0]));
-  return { labelName: matched ? labelName : null, scoreName, classes, scale };
+  const layout: OutputLayout = { labelName: matched ? labelName : null, scoreName, classes, scale };
+  return { ...layout, negated: scale === "logit" && classCount === 2 && mostlyContradictLabels(trials, layout) };
+}
+
+function mostlyContradictLabels(trials: readonly RawOutputs[], layout: OutputLayout): boolean {
+  let balance = 0;
+  for (const { labels, scores } of trials.map((trial) => readPredictions(trial, layout))) {
+    labels.forEach((label, row) => {
+      if (label !== UNSCORED) balance += Math.sign(scores[2 * row + label] - scores[2 * row + 1 - label]);
+    });
+  }
+  return balance < 0;
 }
 
 function areProbabilities(scores: Float32Array, width: number): boolean {
@@ -83,5 +96,5 @@ export function readPredictions({ tensors, unscored }: RawOutputs, layout: Outpu
     if (labels[row] === UNSCORED) scores.fill(NaN, start, start + classCount);
     else if (raw === null) scores[start + labels[row]] = 1;
   }
-  return { labels, scores };
+  return { labels, scores: layout.negated ? scores.map((score) => -score) : scores };
 }

@@ -1,4 +1,5 @@
 // Compares two versions on the same rows, with a percentile bootstrap that resamples the rows as pairs.
+import { quantileOfSorted, sortedFinite } from "../stats/descriptive.js";
 import { Random } from "../stats/random.js";
 
 export type Pair = readonly [baseline: number, candidate: number];
@@ -23,7 +24,12 @@ export interface Comparison {
 const RESAMPLES = 2000;
 const TAIL = 0.025;
 
-export function comparePairs(pairs: readonly Pair[], seed: number): Comparison {
+/** @param finish Applied to each mean before they are compared, to undo a transform of the pairs. */
+export function comparePairs(
+  pairs: readonly Pair[],
+  seed: number,
+  finish = (mean: number): number => mean,
+): Comparison {
   const count = pairs.length;
   const meansOf = (pick: (i: number) => number): Pair => {
     let [baseline, candidate] = [0, 0];
@@ -32,7 +38,7 @@ export function comparePairs(pairs: readonly Pair[], seed: number): Comparison {
       baseline += pair[0];
       candidate += pair[1];
     }
-    return [baseline / count, candidate / count];
+    return [finish(baseline / count), finish(candidate / count)];
   };
   const random = new Random(seed);
   const observed = meansOf((i) => i);
@@ -49,6 +55,19 @@ export function comparePairs(pairs: readonly Pair[], seed: number): Comparison {
     difference: intervalOf(([baseline, candidate]) => candidate - baseline),
     change: intervalOf(([baseline, candidate]) => (candidate === baseline ? 0 : (candidate - baseline) / baseline)),
   };
+}
+
+/**
+ * Compares shifted geometric means of values that are 0 or more. A few huge values move these far less than they
+ * move the mean. The shift, the median of the positive values, keeps zeros from doing the same at the other end.
+ */
+export function compareTypical(pairs: readonly Pair[], seed: number): Comparison {
+  const shift = quantileOfSorted(sortedFinite(pairs.flat().filter((value) => value > 0)), 0.5) || 1;
+  const logs = pairs.map(([baseline, candidate]): Pair => [
+    Math.log1p(baseline / shift),
+    Math.log1p(candidate / shift),
+  ]);
+  return comparePairs(logs, seed, (mean) => shift * Math.expm1(mean));
 }
 
 /** Fails when even the interval's low end is over the limit; warns when the estimate is and the rise is not noise. */

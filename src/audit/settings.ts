@@ -13,7 +13,12 @@ const limitsSchema = z.strictObject({
     .number()
     .positive()
     .default(0.5)
-    .describe("Largest tolerated rise in the cost of recourse; 0.5 means half as much again."),
+    .describe("Largest tolerated rise in the typical cost of recourse; 0.5 means half as much again."),
+  meanCostIncrease: z
+    .number()
+    .positive()
+    .default(1.5)
+    .describe("The same for the mean cost, which a few very costly rows can move a long way."),
   notFoundIncrease: share
     .default(0.1)
     .describe("Largest tolerated rise in the share of refused rows for which no recourse is found."),
@@ -34,13 +39,13 @@ export const auditSettingsSchema = z.strictObject({
   maxEvaluations: z
     .int()
     .min(100)
-    .default(50_000)
+    .default(20_000)
     .describe("How many rows one search may have the model score before it gives the best it has."),
   favourable: z
     .union([z.string(), z.number(), z.boolean()])
     .transform(String)
     .optional()
-    .describe("The class people hope for. By default the positive class, or else the second of two."),
+    .describe("The class people hope for. By default the positive class, or else the model's last class."),
   immutable: featureNames.describe("Features that recourse may not change."),
   increaseOnly: featureNames.describe("Numeric features that recourse may only raise, such as age."),
   decreaseOnly: featureNames.describe("Numeric features that recourse may only lower."),

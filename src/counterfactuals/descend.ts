@@ -1,6 +1,6 @@
 // The outer loop of GradSearch (the paper's Algorithm 2): proximal gradient descent with momentum on cost + λ·penalty.
 import type { Row } from "../models/rows.js";
-import { penaltyOf, type ProbeOptions, probeSlope } from "./probe.js";
+import { penaltyOf, type ProbeOptions, probeSlope, type Slope } from "./probe.js";
 import type { Search, Steps, Trial } from "./search.js";
 import { SPARSITY } from "./space.js";
 
@@ -34,14 +34,17 @@ export function* descend(search: Search, base: Row, options: DescentOptions): St
   let here: Trial = yield* search.tryRow(decode(change));
   let lookout = here;
   let lambda = NaN;
+  let radius = 0;
   let flatSteps = 0;
   const found: Trial[] = [];
 
   for (let t = 0; t < options.steps && flatSteps < MOST_FLAT_STEPS; t++) {
     const stepSize = (FIRST_STEP - LAST_STEP) * Math.sqrt(1 - t / options.steps) + LAST_STEP;
     const outside = penaltyOf(lookout) > 0;
-    const slope = outside ? yield* probeSlope(search, lookout, options) : null;
-    flatSteps = outside && slope === null ? flatSteps + 1 : 0;
+    const probed: Slope | null = outside ? yield* probeSlope(search, lookout, options, radius) : null;
+    const slope = probed?.values;
+    radius = probed?.radius ?? 0;
+    flatSteps = outside && probed === null ? flatSteps + 1 : 0;
     // Below this λ nothing would move, so starting here saves the steps that the paper spends on growing it.
     if (slope && !(lambda < Infinity)) lambda = SPARSITY * Math.min(...weights.map((w, i) => w / Math.abs(slope[i])));
     const pull = slope && lambda < Infinity ? slope.map((value) => lambda * value) : null;

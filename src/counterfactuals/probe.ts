@@ -1,4 +1,6 @@
 // The direction step of GradSearch (the paper's Algorithm 1): a gradient estimate from random probes.
+import type { Row } from "../models/rows.js";
+import type { Random } from "../stats/random.js";
 import type { Search, Steps, Trial } from "./search.js";
 
 const FIRST_RADIUS = 0.005;
@@ -18,47 +20,69 @@ export function penaltyOf({ margin, valid }: Trial): number {
   return valid ? Math.max(0, AIM_MARGIN - margin) : AIM_MARGIN + Math.max(0, -margin);
 }
 
+export interface Slope {
+  /** Of the penalty along each of the search's numeric features, per unit of its scale. */
+  readonly values: Float64Array;
+  /** The radius at which the model's output first changed. */
+  readonly radius: number;
+}
+
 /**
- * The slope of the penalty along each of the search's numeric features, per unit of its scale.
- * Null when no probe, however far, changes the model's output.
+ * Gives null when no probe, however far, changes the model's output.
+ * @param lastRadius What the previous step needed. Starting just below it spares a tree most of the flat rounds.
  */
-export function* probeSlope(search: Search, centre: Trial, options: ProbeOptions): Steps<Float64Array | null> {
-  const { numeric, space, random } = search;
-  const directions = Array.from({ length: options.probes }, () => {
-    const direction = numeric.map(() => random.normal());
-    const length = Math.hypot(...direction);
-    return direction.map((value) => value / length);
-  });
+export function* probeSlope(search: Search, centre: Trial, options: ProbeOptions, lastRadius = 0): Steps<Slope | null> {
+  const { numeric, random } = search;
+  const directions = Array.from({ length: options.probes }, () => unitVector(numeric.length, random));
   const rows = directions.map(() => centre.row.slice());
   const widest = options.widen ? 2 * Math.sqrt(numeric.length) : FIRST_RADIUS;
+  const penalty = penaltyOf(centre);
 
-  for (let radius = FIRST_RADIUS; radius <= widest; radius *= 2) {
-    rows.forEach((row, probe) => {
-      numeric.forEach((j, i) => {
-        const wanted = centre.row[j] + radius * directions[probe][i] * space[j].scale;
-        // Rounding at random lets a short probe move an integer now and then; plain rounding never would.
-        row[j] = search.snap(j, space[j].kind === "integer" ? Math.floor(wanted + random.uniform()) : wanted);
-      });
-    });
+  for (let radius = Math.max(FIRST_RADIUS, lastRadius / 2); radius <= widest; radius *= 2) {
+    for (let probe = 0; probe < rows.length; probe++) place(search, rows[probe], centre.row, directions[probe], radius);
     const trials = (yield* search.tryRows(rows)).filter(({ margin }) => Number.isFinite(margin));
-    if (trials.some((trial) => Math.abs(penaltyOf(trial) - penaltyOf(centre)) > FLAT)) {
-      return regress(search, [centre, ...trials]);
+    if (trials.some((trial) => Math.abs(penaltyOf(trial) - penalty) > FLAT)) {
+      return { values: regress(search, [centre, ...trials]), radius };
     }
   }
   return null;
 }
 
+function unitVector(size: number, random: Random): number[] {
+  const vector: number[] = [];
+  let squares = 0;
+  for (let i = 0; i < size; i++) {
+    vector.push(random.normal());
+    squares += vector[i] * vector[i];
+  }
+  const length = Math.sqrt(squares);
+  for (let i = 0; i < size; i++) vector[i] /= length;
+  return vector;
+}
+
+function place(search: Search, probe: Row, centre: Row, direction: readonly number[], radius: number): void {
+  const { numeric, space, random } = search;
+  for (let i = 0; i < numeric.length; i++) {
+    const j = numeric[i];
+    const wanted = centre[j] + radius * direction[i] * space[j].scale;
+    // Rounding at random lets a short probe move an integer now and then; plain rounding never would.
+    probe[j] = search.snap(j, space[j].kind === "integer" ? Math.floor(wanted + random.uniform()) : wanted);
+  }
+}
+
 /** Regresses on the moves really made, which clipping and rounding set apart from the drawn directions. */
 function regress({ numeric, space }: Search, trials: readonly Trial[]): Float64Array {
   const penalties = trials.map(penaltyOf);
+  const sumPenalty = penalties.reduce((total, penalty) => total + penalty);
   return Float64Array.from(numeric, (j) => {
-    let [sumMove, sumSquares, sumProducts, sumPenalty] = [0, 0, 0, 0];
+    let sumMove = 0;
+    let sumSquares = 0;
+    let sumProducts = 0;
     for (let i = 0; i < trials.length; i++) {
       const move = (trials[i].row[j] - trials[0].row[j]) / space[j].scale;
       sumMove += move;
       sumSquares += move * move;
       sumProducts += move * penalties[i];
-      sumPenalty += penalties[i];
     }
     const spread = sumSquares - (sumMove * sumMove) / trials.length;
     return spread > 0 ? (sumProducts - (sumMove * sumPenalty) / trials.length) / spread : 0;

@@ -1,21 +1,30 @@
 // Changes of one feature at a time. They find the narrow leaves and the categories that random probes pass by.
 import { type Row, withValue } from "../models/rows.js";
 import type { Search, Steps, Trial } from "./search.js";
+import { costOfMove } from "./space.js";
 
 /** With many numeric features each gets fewer landmarks, so that one scan stays near this many rows. */
-const SCAN_ROWS = 1000;
+const SCAN_ROWS = 400;
 
 /** Tries the landmarks of each of `features` on `base`, leaving out rows that could not beat the best answer. */
 export function* trySingleMoves(search: Search, base: Row, features: readonly number[]): Steps<Trial[]> {
-  const rows = features.flatMap((j) => {
-    const { landmarks, kind } = search.space[j];
+  const { space, origin } = search;
+  const spare = search.bestCost - search.cost(base);
+  const rows: Row[] = [];
+  for (const j of features) {
+    const { landmarks, kind } = space[j];
     const stride = kind === "category" ? 1 : Math.ceil((landmarks.length * features.length) / SCAN_ROWS);
-    const kept = landmarks.filter((_, i) => i % stride === 0 || i === landmarks.length - 1);
-    const values = new Set(kept.map((value) => search.snap(j, value)));
-    values.delete(base[j]);
-    return [...values].map((value) => withValue(base, j, value));
-  });
-  return yield* search.tryRows(rows.filter((row) => search.cost(row) < search.bestCost));
+    const affordable = spare + costOfMove(space[j], origin[j], base[j]);
+    let previous = NaN;
+    for (let i = 0; i < landmarks.length; i++) {
+      if (i % stride !== 0 && i !== landmarks.length - 1) continue;
+      const value = search.snap(j, landmarks[i]);
+      const isNew = value !== previous && value !== base[j];
+      if (isNew && costOfMove(space[j], origin[j], value) < affordable) rows.push(withValue(base, j, value));
+      previous = value;
+    }
+  }
+  return yield* search.tryRows(rows);
 }
 
 /**

@@ -7,7 +7,7 @@ import type { Rows } from "./rows.js";
 export interface DecisionRule {
   /** The class people hope for. By default the positive class. */
   readonly favourable?: string;
-  /** The class that the threshold applies to. By default the second of two. */
+  /** The class that the threshold applies to. By default the last. */
   readonly positive?: string;
   /** The score from which a row gets the positive class. Without it, the model's own label decides. */
   readonly threshold?: number;
@@ -80,11 +80,7 @@ function cutOf(model: Model, threshold: number): number {
 }
 
 function classIndex({ name, classes }: Model, wanted: string | undefined): number {
-  const listed = classes.join(", ");
-  if (wanted === undefined) {
-    if (classes.length === 2) return 1;
-    throw new InputError(`${name} has the classes ${listed}. Set audit.favourable to the one that people hope for.`);
-  }
+  if (wanted === undefined) return classes.length - 1;
   const exact = classes.indexOf(wanted);
   const index = exact >= 0 ? exact : classes.findIndex((label) => plainLabel(label) === plainLabel(wanted));
   if (index >= 0) return index;

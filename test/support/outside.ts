@@ -14,6 +14,10 @@ const PARTS = {
     present: () => runs("java", "-version") && runs("mvn", "--version"),
     absent: "Java 17 and Maven are needed for the Kafka broker",
   },
+  webgpu: {
+    present: () => existsSync("/usr/lib/chromium/vk_swiftshader_icd.json"),
+    absent: "Debian's chromium package, whose software Vulkan driver stands in for a GPU, is not installed",
+  },
   python: { present: () => runs("python3", "-c", "import ensurepip"), absent: "python3 with venv is not installed" },
   prometheus: { present: () => runs("prometheus", "--version"), absent: "prometheus is not on the PATH" },
 };

@@ -1,6 +1,6 @@
 // From searched rows to figures, a verdict and the sentences that explain it.
 import { finiteOrNull } from "../../stats/descriptive.js";
-import { comparePairs, type Comparison, gradeRise, type Pair } from "../paired.js";
+import { comparePairs, compareTypical, type Comparison, gradeRise, type Pair } from "../paired.js";
 import type { Metrics, Verdict } from "../report.js";
 import type { AuditSettings } from "../settings.js";
 import { percent, rounded, signedPercent } from "../wording.js";
@@ -23,11 +23,12 @@ export function assessRecourse(pairs: readonly RecoursePair[], who: string, sett
     baseline && candidate ? [[baseline.cost, candidate.cost]] : [],
   );
   const cost = comparePairs(costs, seed);
+  const typical = compareTypical(costs, seed);
   const notFound = comparePairs(
     pairs.map(({ baseline, candidate }) => [Number(!baseline), Number(!candidate)]),
     seed,
   );
-  const metrics = metricsOf(cost, notFound);
+  const metrics = metricsOf(cost, typical, notFound);
   if (pairs.length < minRows) {
     const text = `There are ${pairs.length} ${who} to compare, and a verdict needs ${minRows}. Give the audit more rows.`;
     return { remarks: [{ status: "inconclusive", text }], metrics };
@@ -36,25 +37,37 @@ export function assessRecourse(pairs: readonly RecoursePair[], who: string, sett
   const onNotFound: Remark = {
     status: gradeRise(notFound.difference, limits.notFoundIncrease),
     text:
-      `No recourse was found for ${percent(notFound.candidate)} of ${who} under the candidate, ` +
-      `against ${percent(notFound.baseline)} under the baseline.`,
+      notFound.baseline + notFound.candidate === 0
+        ? "Recourse was found for all of them under both versions."
+        : `No recourse was found for ${percent(notFound.candidate)} of ${who} under the candidate, ` +
+          `against ${percent(notFound.baseline)} under the baseline.`,
   };
-  const tooFew = `Only ${cost.count} of ${pairs.length} ${who} have recourse under both versions, too few to compare its cost.`;
-  const onCost: Remark =
-    cost.count < minRows
-      ? { status: "inconclusive", text: tooFew }
-      : { status: gradeRise(cost.change, limits.costIncrease), text: costSentence(cost, who, limits.costIncrease) };
-  return { remarks: [onCost, onNotFound], metrics };
+  if (cost.count < minRows) {
+    const text = `Only ${cost.count} of ${pairs.length} ${who} have recourse under both versions, too few to compare.`;
+    return { remarks: [{ status: "inconclusive", text }, onNotFound], metrics };
+  }
+  const onTypical: Remark = {
+    status: gradeRise(typical.change, limits.costIncrease),
+    text: costSentence(`The typical cost of recourse for ${cost.count} ${who}`, typical),
+  };
+  // A rise borne by a minority shows in the mean alone. Reseeding a forest can cause one, so it fails only when large.
+  const meanGrade = gradeRise(cost.change, limits.meanCostIncrease);
+  const onMean: Remark = {
+    status: meanGrade === "pass" && cost.change.low > limits.costIncrease ? "warn" : meanGrade,
+    text: costSentence(`The mean cost of recourse for ${cost.count} ${who}`, cost),
+  };
+  const meanAddsNews = onMean.status !== "pass" && onMean.status !== onTypical.status;
+  return { remarks: [onTypical, ...(meanAddsNews ? [onMean] : []), onNotFound], metrics };
 }
 
-function costSentence({ baseline, candidate, change, count }: Comparison, who: string, limit: number): string {
-  const means = `The mean cost of recourse for ${count} ${who} goes from ${rounded(baseline)} to ${rounded(candidate)}`;
-  if (!Number.isFinite(change.high)) return `${means}.`;
-  const interval = `95% interval ${signedPercent(change.low)} to ${signedPercent(change.high)}`;
-  return `${means}: ${signedPercent(change.estimate)} (${interval}; the limit is ${signedPercent(limit)}).`;
+function costSentence(subject: string, { baseline, candidate, change }: Comparison): string {
+  const move = `${subject} goes from ${rounded(baseline)} to ${rounded(candidate)}`;
+  if (!Number.isFinite(change.high)) return `${move}.`;
+  const [estimate, low, high] = [change.estimate, change.low, change.high].map(signedPercent);
+  return `${move}: ${estimate} (95% interval ${low} to ${high}).`;
 }
 
-function metricsOf(cost: Comparison, notFound: Comparison): Metrics {
+function metricsOf(cost: Comparison, typical: Comparison, notFound: Comparison): Metrics {
   const figures = {
     rows: notFound.count,
     pairedRows: cost.count,
@@ -66,6 +79,11 @@ function metricsOf(cost: Comparison, notFound: Comparison): Metrics {
     costChange: cost.change.estimate,
     costChangeLow: cost.change.low,
     costChangeHigh: cost.change.high,
+    baselineTypicalCost: typical.baseline,
+    candidateTypicalCost: typical.candidate,
+    typicalChange: typical.change.estimate,
+    typicalChangeLow: typical.change.low,
+    typicalChangeHigh: typical.change.high,
     baselineNotFound: notFound.baseline,
     candidateNotFound: notFound.candidate,
     notFoundDifferenceLow: notFound.difference.low,

@@ -4,7 +4,7 @@ import { closeModels, loadOnnxModels } from "../../../connectors/onnx/load-model
 import { batchOf, fixture, fixtureJson } from "../../models/support.js";
 
 const { tables, models } = fixtureJson("expected.json");
-const SCALES = { "linear-logits": "logit", svm: "logit", ridge: "logit", regression: "value" };
+const SCALES = { "linear-logits": "logit", svm: "logit", "svm-kernel": "logit", ridge: "logit", regression: "value" };
 
 describe.each(["onnxruntime-node", "onnxruntime-web"])("%s", (runtime) => {
   test.each(Object.keys(models))("%s agrees with scikit-learn", async (name) => {
