@@ -43,6 +43,18 @@ test("twins that come apart are reported first, also when one is stuck", () => {
   }
 });
 
+test("twins that always disagree in a few rows are not said to come apart by chance", () => {
+  const random = new Random(9);
+  const draw = (length) => {
+    const [x, y] = normalPair(length, 0.5, random);
+    return rowsOf([x, x.map((value) => (random.uniform() < 0.04 ? -value : value))], y);
+  };
+  const pinned = learn(draw(3000), { estimator: "copula", minRows: 200, reliabilityResamples: 0 });
+  expect(pinned.links.some(({ twin }) => twin !== null)).toBe(true);
+  const found = Array.from({ length: 200 }, () => changes(pinned, draw(200))).flat();
+  expect(found.filter(({ kind }) => kind === "twins")).toEqual([]);
+});
+
 test("levels that trade places are found although the overall score stays", () => {
   const draw = (effects, seed) => {
     const random = new Random(seed);

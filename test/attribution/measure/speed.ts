@@ -1,4 +1,4 @@
-// The cost of attribution. Repeated steps give their fastest run, which other work on the machine disturbs least.
+// The cost of attribution in CPU time, which other work on the machine disturbs least. Steps give their fastest run.
 // Usage: tsx test/attribution/measure/speed.ts
 import { AttributionSummary, evaluateAttribution, viewOfRows } from "../../../src/attribution/index.js";
 import { Random } from "../../../src/stats/random.js";
@@ -6,9 +6,10 @@ import { categorical, column, learn, numeric, rowsOf, summarise } from "../suppo
 
 function fastestMs(runs, step) {
   const times = Array.from({ length: runs }, () => {
-    const start = performance.now();
+    const start = process.cpuUsage();
     step();
-    return performance.now() - start;
+    const { user, system } = process.cpuUsage(start);
+    return (user + system) / 1000;
   });
   return Math.min(...times);
 }
