@@ -117,6 +117,8 @@ test("a named device that is missing is an error", async () => {
 describeWith(["webgpu"], "on a software GPU", () => {
   const useDriver = (path = "/usr/lib/chromium/vk_swiftshader_icd.json") => {
     vi.stubEnv("VK_ICD_FILENAMES", path);
+    // Chromium's own Vulkan loader, since the system may have none.
+    vi.stubEnv("LD_LIBRARY_PATH", "/usr/lib/chromium");
     vi.stubEnv("CUDA_VISIBLE_DEVICES", "-1");
   };
 
