@@ -54,6 +54,8 @@ export const RUN_FLAGS: readonly Flag[] = [
   flag("--state <folder>", "state", "where the state is kept (default: .plumbline)"),
   flag("--baseline <file>", "baseline", "ONNX file of the live version, which updates are audited against"),
   flag("--model-roots <folders>", "modelRoots", "folders that model updates may point into", "list"),
+  flag("--alertmanager <url>", "notify.alertmanager.alertmanager", "send alerts to this Alertmanager"),
+  flag("--webhook <url>", "notify.webhook.webhook", "post alerts to this URL as JSON"),
   flag("--log-level <level>", "logLevel", "debug, info, warn, error or silent"),
 ];
 

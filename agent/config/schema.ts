@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { columnSettingsSchema } from "../../connectors/files/columns.js";
 import { kafkaSettingsSchema } from "../../connectors/kafka/settings.js";
+import { notifySchema } from "../../connectors/notify/settings.js";
 import { retentionSchema } from "../../connectors/sqlite/retention.js";
+import { hasMatcher, MATCHER_FIX, MOST_SILENCES, silenceFields } from "../../src/alerts/silence.js";
 import { auditSettingsSchema } from "../../src/audit/settings.js";
 import { modelSettingsSchema } from "../../src/settings/model-settings.js";
 import { durationSchema } from "../../src/settings/units.js";
@@ -36,6 +38,12 @@ export const configSchema = modelConfigSchema.extend({
   kafka: kafkaSettingsSchema.optional(),
   columns: columnSettingsSchema.prefault({}),
   retention: retentionSchema.prefault({}),
+  notify: notifySchema.default({}).describe("Where alerts are delivered, each destination under a name of your own."),
+  silences: z
+    .array(silenceFields.refine(hasMatcher, MATCHER_FIX))
+    .max(MOST_SILENCES, `Give at most ${MOST_SILENCES}`)
+    .default([])
+    .describe("Alerts that are not delivered for a while."),
   modelRoots: z.array(path).optional().describe("Folders that model updates may point into."),
   candidate: path.optional().describe("For plumbline audit: the ONNX file to judge."),
   data: path.optional().describe("For plumbline audit: the rows to judge it on."),
@@ -67,4 +75,8 @@ export const PATH_SETTINGS: readonly string[] = [
   "kafka.tls.cert",
   "kafka.tls.key",
   "kafka.sasl.passwordFile",
+  "notify.*.*.file",
+  "notify.*.headers.*.file",
+  "notify.*.kafka.tls.*",
+  "notify.*.kafka.sasl.passwordFile",
 ];

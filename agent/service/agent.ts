@@ -1,12 +1,16 @@
-// Wires the long-running agent together: sources, pipeline, state, audits, telemetry and the HTTP server.
+// Wires the long-running agent together: sources, pipeline, state, audits, delivery, telemetry and the HTTP server.
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Observable } from "rxjs";
+import type { ReloadBody } from "../../connectors/http/api.js";
+import { addNotificationRoutes, addSilenceRoutes } from "../../connectors/http/delivery-routes.js";
 import { addEventRoutes } from "../../connectors/http/event-routes.js";
 import { HttpSource } from "../../connectors/http/http-source.js";
 import { addOperatorRoutes } from "../../connectors/http/operator-routes.js";
+import { addReloadRoute } from "../../connectors/http/reload-route.js";
 import { createServer, listen } from "../../connectors/http/server.js";
 import { addStateRoutes } from "../../connectors/http/state-routes.js";
+import { openDestinations } from "../../connectors/notify/destinations.js";
 import { Inbox } from "../../connectors/sqlite/inbox.js";
 import { StateStore } from "../../connectors/sqlite/state-store.js";
 import { observeAgent } from "../../connectors/telemetry/metrics.js";
@@ -21,19 +25,31 @@ import { type Config, DEFAULT_ADDRESS } from "../config/schema.js";
 import { readReferences } from "../read-rows.js";
 import { VERSION } from "../version.js";
 import { AuditRunner } from "./audit-runner.js";
+import { requireModelsToFit } from "./check-models.js";
+import { createDelivery } from "./delivery.js";
 import { logHappenings } from "./log-happenings.js";
 import { requireModelFiles } from "./model-files.js";
+import { Reloader } from "./reloader.js";
 import { snapshotOf } from "./snapshot.js";
 
 export interface Agent {
   readonly url: string;
   readonly happenings: Observable<Happening>;
   readonly audits: Observable<AuditRecord>;
+  /** Rejects, having logged why, when the old settings stay in force. */
+  reload(): Promise<ReloadBody>;
   /** Resolves once `signal` has aborted and everything is saved and closed. Rejects if a part fails. */
   readonly stopped: Promise<void>;
 }
 
-export async function startAgent(config: Config, logger: Logger, signal: AbortSignal): Promise<Agent> {
+/** Without `reread`, the agent keeps `config` for life. */
+export async function startAgent(
+  config: Config,
+  logger: Logger,
+  signal: AbortSignal,
+  reread?: () => Config,
+): Promise<Agent> {
+  let current = config;
   /** Run last to first. */
   const closers: (() => unknown)[] = [];
   const closeAll = async (): Promise<void> => {
@@ -60,6 +76,9 @@ export async function startAgent(config: Config, logger: Logger, signal: AbortSi
       () => telemetry.shutdown(),
     );
 
+    const surroundings = { kafka: config.kafka, logs: telemetry.logs, logger };
+    const destinations = await openDestinations(config.notify, surroundings);
+
     const clock = { now: Date.now, idleMs: config.idleAfter, sourcesReady: () => kafka?.ready ?? true };
     const missing = new MissingValues(config.columns.missing);
     const engine = new Engine({
@@ -68,33 +87,55 @@ export async function startAgent(config: Config, logger: Logger, signal: AbortSi
       missing,
       logger,
       referenceFileOf,
-      settingsOf: (model) => config.model(model),
+      settingsOf: (model) => current.model(model),
     });
     const pipeline = new Pipeline(engine);
     const http = new HttpSource(inbox);
-    const audits = new AuditRunner(engine, pipeline, store, () => config);
-    observeAgent(() => snapshotOf(engine, store));
+    const audits = new AuditRunner(engine, pipeline, store, () => current);
+    const delivery = createDelivery(store, pipeline, logger);
+    const { silences, dispatcher } = delivery;
+    const apply = async (next: Config): Promise<void> => {
+      const opened = await openDestinations(next.notify, surroundings);
+      await pipeline.transact(() => {
+        requireModelsToFit(next, engine, store.references);
+        current = next;
+        engine.applySettings();
+        silences.configure(next.silences);
+        dispatcher.use(opened);
+      });
+    };
+    const reloader = new Reloader({ started: config, reread, apply, logger });
+    const reload = (): Promise<ReloadBody> => reloader.reload();
+    observeAgent(() => snapshotOf(engine, store, delivery, reloader.lastSucceeded));
     logHappenings(pipeline, audits.finished, logger);
 
     const server = createServer(logger);
     closers.push(
       () => server.close(),
       () => pipeline.stop(),
+      () => dispatcher.stop(),
     );
+    silences.configure(config.silences);
+    dispatcher.use(destinations);
     addEventRoutes(server, http);
-    addStateRoutes(server, engine, pipeline, store);
+    addStateRoutes(server, engine, pipeline, store, silences);
+    addSilenceRoutes(server, silences, pipeline);
+    addNotificationRoutes(server, dispatcher, store.deliveries);
+    addReloadRoute(server, reload);
     addOperatorRoutes(server, telemetry, () =>
       clock.sourcesReady() ? null : "Kafka is not being consumed; the log says why.",
     );
     // Events that were answered for before a crash are counted before anyone can ask how many there are.
     await http.recover(pipeline);
-    const url = await listen(server, config.listen ?? DEFAULT_ADDRESS);
+    // A copy, because fastify writes into it, which a reload would take for a change.
+    const url = await listen(server, { ...(config.listen ?? DEFAULT_ADDRESS) });
 
     const failure = new AbortController();
     const stopping = AbortSignal.any([signal, failure.signal]);
     const parts = [
       http.run(pipeline, stopping),
       audits.run(stopping),
+      dispatcher.run(stopping),
       ...(kafka ? [kafka.run(pipeline, stopping)] : []),
     ];
     for (const part of [...parts, pipeline.stopped]) part.catch((error: unknown) => failure.abort(error));
@@ -102,7 +143,7 @@ export async function startAgent(config: Config, logger: Logger, signal: AbortSi
       await closeAll();
       failure.signal.throwIfAborted();
     });
-    return { url, happenings: pipeline.happenings, audits: audits.finished, stopped };
+    return { url, happenings: pipeline.happenings, audits: audits.finished, reload, stopped };
   } catch (error) {
     await closeAll();
     throw error;

@@ -1,15 +1,28 @@
 import type { StateStore } from "../../connectors/sqlite/state-store.js";
 import type { AgentSnapshot } from "../../connectors/telemetry/metrics.js";
+import { markSilenced } from "../../src/alerts/silence.js";
 import type { Engine } from "../../src/pipeline/engine.js";
+import type { Delivery } from "./delivery.js";
 
 /** What the metrics are read from, at each scrape or push. */
-export function snapshotOf({ progress, models }: Engine, store: StateStore): AgentSnapshot {
+export function snapshotOf(
+  { progress, models }: Engine,
+  store: StateStore,
+  { silences, dispatcher }: Delivery,
+  lastReloadSucceeded: boolean,
+): AgentSnapshot {
+  const inForce = silences.inForce();
   return {
     events: { accepted: progress.accepted, rejected: progress.rejected },
     backlog: progress.backlog,
     windows: [...models.values()].flatMap(({ windows }) => windows?.latestReports() ?? []),
-    alerts: [...models.values()].flatMap(({ context }) => context.book.open()),
+    alerts: [...models.values()]
+      .flatMap(({ context }) => context.book.open())
+      .map((alert) => markSilenced(alert, inForce)),
     audits: store.audits.latestPerModel(),
     queuedAudits: store.audits.queued().length,
+    destinations: dispatcher.statuses(),
+    silences: inForce.length,
+    lastReloadSucceeded,
   };
 }

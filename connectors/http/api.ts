@@ -1,10 +1,12 @@
 // The bodies that the HTTP API answers with. Fields may be added but never changed.
-import type { Alert } from "../../src/alerts/alert.js";
+import type { MarkedAlert, Silence } from "../../src/alerts/silence.js";
 import type { AuditRecord } from "../../src/audit/report.js";
 import type { RejectionReason } from "../../src/events/decoded.js";
 import type { WindowReport } from "../../src/evaluation/report.js";
 import type { EventCounts } from "../../src/pipeline/progress.js";
 import type { ReferenceProfile } from "../../src/profile/reference-profile.js";
+import type { DestinationStatus } from "../notify/courier.js";
+import type { DeliveryRecord } from "../sqlite/delivery-table.js";
 import type { DeadLetter } from "../sqlite/state-store.js";
 
 export interface StatusBody {
@@ -33,7 +35,24 @@ export interface WindowsBody {
 }
 
 export interface AlertsBody {
-  readonly alerts: readonly Alert[];
+  readonly alerts: readonly MarkedAlert[];
+}
+
+export interface SilencesBody {
+  readonly silences: readonly Silence[];
+}
+
+export interface NotificationsBody {
+  readonly format: 1;
+  readonly destinations: readonly DestinationStatus[];
+  readonly notifications: readonly DeliveryRecord[];
+}
+
+export interface ReloadBody {
+  readonly format: 1;
+  readonly reloaded: true;
+  /** Settings that differ in the file but keep their old values until a restart. */
+  readonly needsRestart: readonly string[];
 }
 
 export interface AuditsBody {

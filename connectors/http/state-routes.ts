@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { markSilenced } from "../../src/alerts/silence.js";
 import { parseTime } from "../../src/events/time.js";
 import type { Engine } from "../../src/pipeline/engine.js";
 import type { ModelStream } from "../../src/pipeline/model-stream.js";
@@ -6,6 +7,7 @@ import type { Pipeline } from "../../src/pipeline/pipeline.js";
 import { warmUpEvents } from "../../src/settings/model-settings.js";
 import { finiteOrNull } from "../../src/stats/descriptive.js";
 import { suggest } from "../../src/suggest.js";
+import type { Silences } from "../notify/silences.js";
 import type { StateStore } from "../sqlite/state-store.js";
 import type { AlertsBody, AuditsBody, ModelBody, ModelsBody, RejectedBody, StatusBody, WindowsBody } from "./api.js";
 import { HttpError, readInput, type Server } from "./server.js";
@@ -16,13 +18,19 @@ export const timeSchema = z
   .transform(parseTime)
   .refine(Number.isFinite, TIME_FIX);
 
-const listing = z.object({ limit: z.coerce.number().int().min(1).max(1000).default(200) });
+export const listing = z.object({ limit: z.coerce.number().int().min(1).max(1000).default(200) });
 const windowListing = listing.extend({ from: timeSchema.default(-Infinity), to: timeSchema.default(Infinity) });
 const period = z
   .strictObject({ from: timeSchema, to: timeSchema })
   .refine(({ from, to }) => from < to, '"from" must be before "to"');
 
-export function addStateRoutes(server: Server, engine: Engine, pipeline: Pipeline, store: StateStore): void {
+export function addStateRoutes(
+  server: Server,
+  engine: Engine,
+  pipeline: Pipeline,
+  store: StateStore,
+  silences: Silences,
+): void {
   const modelNamed = (name: string): ModelStream => {
     const model = engine.models.get(name);
     if (model !== undefined) return model;
@@ -56,7 +64,10 @@ export function addStateRoutes(server: Server, engine: Engine, pipeline: Pipelin
     },
   );
 
-  server.get("/v1/alerts", ({ query }): AlertsBody => ({ alerts: store.alerts.list(readInput(listing, query).limit) }));
+  server.get("/v1/alerts", ({ query }): AlertsBody => {
+    const inForce = silences.inForce();
+    return { alerts: store.alerts.list(readInput(listing, query).limit).map((alert) => markSilenced(alert, inForce)) };
+  });
   server.get("/v1/audits", ({ query }): AuditsBody => ({ audits: store.audits.list(readInput(listing, query).limit) }));
   server.get("/v1/rejected", ({ query }): RejectedBody => ({
     rejected: store.deadLetters(readInput(listing, query).limit),

@@ -3,16 +3,14 @@ import type { AlertChange } from "../../src/alerts/alert-book.js";
 import type { Retention } from "./retention.js";
 import type { Statements } from "./statements.js";
 
-const WORTH_TELLING: readonly AlertChange[] = ["fired", "widened", "resolved"];
-
-/** Each alert as it stands, and a log of the changes that people are told of. */
+/** Each alert as it stands. */
 export class AlertTable {
   constructor(
     private readonly sql: Statements,
     private readonly retention: Retention,
   ) {}
 
-  save(alert: Alert, change: AlertChange, nowMs: number): void {
+  save(alert: Alert, change: AlertChange): void {
     if (change === "dismissed") return void this.sql.run("DELETE FROM alerts WHERE id = ?", alert.id);
     const json = JSON.stringify(alert);
     if (
@@ -26,9 +24,6 @@ export class AlertTable {
       ).lastInsertRowid;
       this.sql.run("DELETE FROM alerts WHERE place <= ? AND state = 'resolved'", Number(place) - this.retention.alerts);
     }
-    if (!WORTH_TELLING.includes(change)) return;
-    const place = this.sql.run("INSERT INTO alert_changes VALUES (NULL, ?, ?, ?)", nowMs, change, json).lastInsertRowid;
-    this.sql.run("DELETE FROM alert_changes WHERE place <= ?", Number(place) - this.retention.alerts);
   }
 
   /** Every open alert and the latest `limit` resolved ones, oldest first. */

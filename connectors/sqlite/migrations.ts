@@ -19,9 +19,24 @@ export const STATE_MIGRATIONS: readonly string[] = [
   CREATE TABLE alerts (
     place INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, state TEXT NOT NULL, alert TEXT NOT NULL
   ) STRICT;
-  CREATE TABLE alert_changes (
-    place INTEGER PRIMARY KEY AUTOINCREMENT, at_ms INTEGER NOT NULL, change TEXT NOT NULL, alert TEXT NOT NULL
+  CREATE TABLE alert_changes (place INTEGER PRIMARY KEY, notification TEXT NOT NULL) STRICT;
+  CREATE TABLE firing_alerts (
+    alert_id TEXT PRIMARY KEY, place INTEGER NOT NULL, notification_id TEXT NOT NULL, notification TEXT NOT NULL
   ) STRICT;
+
+  CREATE TABLE destinations (
+    name TEXT PRIMARY KEY, cursor INTEGER NOT NULL, sent INTEGER NOT NULL DEFAULT 0, failed INTEGER NOT NULL DEFAULT 0,
+    refused INTEGER NOT NULL DEFAULT 0, lost INTEGER NOT NULL DEFAULT 0
+  ) STRICT;
+  CREATE TABLE told (
+    destination TEXT NOT NULL, alert_id TEXT NOT NULL, notification_id TEXT NOT NULL, confirmed INTEGER NOT NULL,
+    resolved_ms INTEGER, notification TEXT NOT NULL,
+    PRIMARY KEY (destination, alert_id)
+  ) STRICT;
+  CREATE TABLE deliveries (
+    place INTEGER PRIMARY KEY AUTOINCREMENT, destination TEXT NOT NULL, alert_id TEXT, record TEXT NOT NULL
+  ) STRICT;
+  CREATE TABLE silences (id TEXT PRIMARY KEY, silence TEXT NOT NULL) STRICT;
 
   CREATE TABLE audits (
     id INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, version TEXT NOT NULL, uri TEXT NOT NULL,

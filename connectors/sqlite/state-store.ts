@@ -7,11 +7,14 @@ import type { ProgressState } from "../../src/pipeline/progress.js";
 import type { ReferenceStore, Store } from "../../src/pipeline/store.js";
 import { AlertTable } from "./alert-table.js";
 import { AuditTable } from "./audit-table.js";
+import { ChangeLog } from "./change-log.js";
 import { decode, encode } from "./codec.js";
 import { type Database, openDatabase } from "./database.js";
+import { DeliveryTable } from "./delivery-table.js";
 import { LabelTable } from "./label-table.js";
 import { STATE_MIGRATIONS } from "./migrations.js";
 import type { Retention } from "./retention.js";
+import { SilenceTable } from "./silence-table.js";
 import { Statements } from "./statements.js";
 import { WindowTable } from "./window-table.js";
 
@@ -22,6 +25,9 @@ export class StateStore implements Store {
   readonly windows: WindowTable;
   readonly labels: LabelTable;
   readonly alerts: AlertTable;
+  readonly changes: ChangeLog;
+  readonly deliveries: DeliveryTable;
+  readonly silences: SilenceTable;
   readonly audits: AuditTable;
   private readonly database: Database;
   private readonly sql: Statements;
@@ -36,6 +42,9 @@ export class StateStore implements Store {
     this.windows = new WindowTable(this.sql, retention);
     this.labels = new LabelTable(this.sql, retention);
     this.alerts = new AlertTable(this.sql, retention);
+    this.changes = new ChangeLog(this.sql, retention);
+    this.deliveries = new DeliveryTable(this.sql, retention);
+    this.silences = new SilenceTable(this.sql);
     this.audits = new AuditTable(this.sql, retention);
   }
 
@@ -60,7 +69,8 @@ export class StateStore implements Store {
   }
 
   saveAlert(alert: Alert, change: AlertChange, nowMs: number): void {
-    this.alerts.save(alert, change, nowMs);
+    this.alerts.save(alert, change);
+    if (change === "fired" || change === "widened" || change === "resolved") this.changes.append(alert, change, nowMs);
   }
 
   queueAudit(update: ModelUpdate, nowMs: number): boolean {
@@ -104,6 +114,7 @@ export class StateStore implements Store {
     }
     this.labels.expire(nowMs);
     this.database.exec("COMMIT; BEGIN IMMEDIATE");
+    this.changes.noteCommit();
   }
 
   /** Whatever has not been committed is dropped, just as in a crash. */

@@ -2,10 +2,11 @@
 //
 // Prometheus adds a unit's word to a pushed name unless it is there already, and a scrape never does. So a name
 // spells its unit out, and a ratio has none: the unit "1" would add "_ratio". Both add "_total" to a counter.
-import type { Alert } from "../../src/alerts/alert.js";
+import type { MarkedAlert } from "../../src/alerts/silence.js";
 import type { AuditRecord, AuditReport } from "../../src/audit/report.js";
 import type { RejectionReason } from "../../src/events/decoded.js";
 import type { ColumnReport, FeatureReport, GroupReport, WindowReport } from "../../src/evaluation/report.js";
+import type { DestinationStatus } from "../notify/courier.js";
 
 export interface AgentSnapshot {
   readonly events: { readonly accepted: number; readonly rejected: ReadonlyMap<RejectionReason, number> };
@@ -14,10 +15,13 @@ export interface AgentSnapshot {
   /** The latest of each live model version. */
   readonly windows: readonly WindowReport[];
   /** Those pending or firing. */
-  readonly alerts: readonly Alert[];
+  readonly alerts: readonly MarkedAlert[];
   /** The latest finished one of each model. */
   readonly audits: readonly AuditRecord[];
   readonly queuedAudits: number;
+  readonly destinations: readonly DestinationStatus[];
+  readonly silences: number;
+  readonly lastReloadSucceeded: boolean;
 }
 
 type Labels = Readonly<Record<string, string>>;
@@ -70,15 +74,20 @@ const groups: Select<AgentSnapshot, GroupReport> = within(attributes, (report) =
 const audits: Select<AgentSnapshot, AuditReport> = (snapshot) =>
   snapshot.audits.flatMap(({ report, model, version }) => (report ? [[report, { model, version }] as const] : []));
 const checks = within(audits, (report) => report.checks.map((check) => [check, { check: check.name }] as const));
+const performance = within(windows, (window) => [[window.performance] as const]);
+const estimates = within(performance, ({ estimated }) => (estimated ? [[estimated] as const] : []));
+const reliability = within(windows, ({ attribution }) => (attribution?.eri ? [[attribution.eri] as const] : []));
+const destinations: Select<AgentSnapshot, DestinationStatus> = (snapshot) =>
+  snapshot.destinations.map((status) => [status, { destination: status.name }]);
 
 /** Counters start at zero, or `rate` would miss the first rejections. */
 const NO_REJECTIONS = { malformed: 0, invalid: 0, oversized: 0, late: 0, future: 0, limit: 0 };
 
 function countAlerts({ alerts }: AgentSnapshot): Labelled<number>[] {
   const counts = new Map<string, Labelled<number>>();
-  for (const { model, version, kind, state, subjects } of alerts) {
+  for (const { model, version, kind, state, subjects, silenced } of alerts) {
     for (const subject of subjects.length > 0 ? subjects : [""]) {
-      const labels = { model, version, kind, state, subject };
+      const labels = { model, version, kind, state, subject, silenced: String(silenced) };
       const key = JSON.stringify(labels);
       counts.set(key, [(counts.get(key)?.[0] ?? 0) + 1, labels]);
     }
@@ -96,6 +105,11 @@ function columnGauges(what: "feature" | "output", columns: Select<AgentSnapshot,
     gauge(`${what}_drifted`, `1 when the ${what} drifted, else 0.`, columns, (c) => Number(c.drift.drifted)),
     gauge(`${what}_drift_effect`, "Share of events that moved, 0 to 1.", columns, (c) => c.drift.effect),
     gauge(`${what}_drift_p_value`, "P-value before correction across columns.", columns, (c) => c.drift.pValue),
+    gauge(`${what}_drift_psi`, "Population stability index.", columns, (c) => c.drift.psi),
+    gauge(`${what}_drift_jensen_shannon`, "Jensen-Shannon distance.", columns, (c) => c.drift.jensenShannon),
+    gauge(`${what}_drift_chi_square`, "Chi-square statistic.", columns, (c) => c.drift.chiSquare),
+    gauge(`${what}_drift_ks`, "Kolmogorov-Smirnov statistic.", columns, (c) => c.drift.ks),
+    gauge(`${what}_drift_wasserstein`, "Wasserstein distance.", columns, (c) => c.drift.wasserstein),
   ];
 }
 
@@ -112,12 +126,47 @@ export const METRICS: readonly Metric[] = [
   gauge("feature_excir", "ExCIR: 1 rises with the output, 0 falls with it.", features, (f) => f.excir),
   gauge("feature_mcir", "MCIR score.", features, (f) => f.mcir.score),
   gauge("feature_unique_information", "Information on the output unique to the feature.", features, (f) => f.mcir.uniqueInformation),
+  gauge("attribution_eri", "ERI: how far the ranking of features can be relied on.", reliability, (r) => r.value),
+  gauge("attribution_eri_part", "The three parts of ERI.", reliability, (r) => byKey("part", { fidelity: r.fidelity, non_redundancy: r.nonRedundancy, stability: r.stability })),
 
   gauge("fairness_impact_ratio", "The lowest selection rate over the highest.", attributes, (a) => a.impactRatio),
+  gauge("fairness_parity_difference", "The widest gap between selection rates.", attributes, (a) => a.parityDifference),
+  gauge("fairness_equal_opportunity", "The widest gap between true positive rates.", attributes, (a) => a.equalOpportunity),
+  gauge("fairness_false_positive_gap", "The widest gap between false positive rates.", attributes, (a) => a.falsePositiveGap),
+  gauge("fairness_equalised_odds", "The wider of the gaps in true and false positive rates.", attributes, (a) => a.equalisedOdds),
+  gauge("fairness_predictive_parity", "The widest gap between precisions.", attributes, (a) => a.predictiveParity),
   gauge("fairness_group_events", "Events of the group.", groups, (g) => g.count),
   gauge("fairness_selection_rate", "Share of the group that was selected.", groups, (g) => g.selectionRate),
   gauge("fairness_false_positive_rate", "False positive rate of the group.", groups, (g) => g.falsePositiveRate),
   gauge("fairness_false_negative_rate", "False negative rate of the group.", groups, (g) => g.falseNegativeRate),
+  gauge("fairness_true_positive_rate", "True positive rate of the group.", groups, (g) => g.truePositiveRate),
+  gauge("fairness_precision", "Precision of the group.", groups, (g) => g.precision),
+  gauge("fairness_calibration_gap", "Gap between the group's scores and outcomes.", groups, (g) => g.calibrationGap),
+  gauge("fairness_group_labelled_events", "Events of the group with a label.", groups, (g) => g.labelled),
+
+  gauge("performance_labelled_events", "Events with a label.", performance, (p) => p.labelled),
+  gauge("performance_accuracy", "Accuracy on labelled events.", performance, (p) => p.accuracy),
+  gauge("performance_precision", "Precision on labelled events.", performance, (p) => p.precision),
+  gauge("performance_recall", "Recall on labelled events.", performance, (p) => p.recall),
+  gauge("performance_f1", "F1 on labelled events.", performance, (p) => p.f1),
+  gauge("performance_auc", "Area under the ROC curve.", performance, (p) => p.auc),
+  gauge("performance_brier", "Brier score.", performance, (p) => p.brier),
+  gauge("performance_calibration_error", "Calibration error.", performance, (p) => p.calibrationError),
+  gauge("performance_mae", "Mean absolute error.", performance, (p) => p.mae),
+  gauge("performance_rmse", "Root mean squared error.", performance, (p) => p.rmse),
+  gauge("performance_r2", "Coefficient of determination.", performance, (p) => p.r2),
+  gauge("estimated_accuracy", "Accuracy expected from scores alone.", estimates, (e) => e.accuracy),
+  gauge("estimated_precision", "Precision expected from scores alone.", estimates, (e) => e.precision),
+  gauge("estimated_recall", "Recall expected from scores alone.", estimates, (e) => e.recall),
+  gauge("estimated_f1", "F1 expected from scores alone.", estimates, (e) => e.f1),
+
+  counter("notifications_sent", "Notifications that the destination took.", within(destinations, (d) => [[d.sent]])),
+  counter("notifications_failed", "Attempts that failed.", within(destinations, (d) => [[d.failed]])),
+  counter("notifications_refused", "Notifications skipped after refusals.", within(destinations, (d) => [[d.refused]])),
+  counter("notifications_lost", "Changes dropped by retention before delivery.", within(destinations, (d) => [[d.lost]])),
+  gauge("notifications_waiting", "Changes that the destination has yet to be told of.", destinations, (d) => d.waiting),
+  gauge("silences", "Silences in force.", agent, (a) => a.silences),
+  gauge("config_last_reload_successful", "0 when the last reload failed, else 1.", agent, (a) => Number(a.lastReloadSucceeded)),
 
   gauge("alerts", "Pending and firing alerts that name the subject.", agent, countAlerts),
   gauge("audits_queued", "Audits that have not finished.", agent, (a) => a.queuedAudits),

@@ -8,7 +8,7 @@ import { suggest } from "../../src/suggest.js";
 const PROTOCOLS = ["http/protobuf", "http/json", "grpc"] as const;
 export type Protocol = (typeof PROTOCOLS)[number];
 
-const EXPORTERS = { METRICS: ["otlp", "prometheus", "none"], TRACES: ["otlp", "none"] };
+const EXPORTERS = { METRICS: ["otlp", "prometheus", "none"], TRACES: ["otlp", "none"], LOGS: ["otlp", "none"] };
 const SAMPLERS = ["always_on", "always_off", "traceidratio"].flatMap((name) => [name, `parentbased_${name}`]);
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -18,6 +18,7 @@ type Environment = Readonly<Record<string, string | undefined>>;
 export interface ExportPlan {
   readonly metrics: { readonly protocol: Protocol; readonly intervalMs: number; readonly timeoutMs: number } | null;
   readonly traces: { readonly protocol: Protocol } | null;
+  readonly logs: { readonly protocol: Protocol; readonly timeoutMs: number } | null;
 }
 
 /** Null when the SDK is disabled. Throws {@link InputError} for a bad value of a variable that would be used. */
@@ -27,6 +28,7 @@ export function planExport(environment: Environment): ExportPlan | null {
   variables.checkBoolean("OTEL_SDK_DISABLED");
   variables.pairs("OTEL_RESOURCE_ATTRIBUTES");
   const [metrics, traces] = [protocolOf("METRICS", variables), protocolOf("TRACES", variables)];
+  const logs = protocolOf("LOGS", variables);
   if (traces !== null) checkSampler(variables);
   return {
     metrics: metrics && {
@@ -35,6 +37,13 @@ export function planExport(environment: Environment): ExportPlan | null {
       timeoutMs: variables.milliseconds("OTEL_METRIC_EXPORT_TIMEOUT") ?? 30_000,
     },
     traces: traces && { protocol: traces },
+    logs: logs && {
+      protocol: logs,
+      timeoutMs:
+        variables.milliseconds("OTEL_EXPORTER_OTLP_LOGS_TIMEOUT") ??
+        variables.milliseconds("OTEL_EXPORTER_OTLP_TIMEOUT") ??
+        10_000,
+    },
   };
 }
 

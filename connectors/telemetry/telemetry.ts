@@ -20,7 +20,11 @@ const SHUTDOWN_MS = 3000;
 /** Keeps a request well under the 4 MiB that gRPC servers accept by default. */
 const POINTS_PER_REQUEST = 10_000;
 
+export type LogExport = NonNullable<ExportPlan["logs"]> & { readonly resource: Resource };
+
 export interface Telemetry {
+  /** How alerts are exported as log events; null when they are not. */
+  readonly logs: LogExport | null;
   /** The body of /metrics. Rejects when the metrics cannot be read, so that the scrape fails visibly. */
   prometheusText(): Promise<string>;
   /** Flushes and unregisters the SDK. It never rejects, and gives up on a collector after three seconds. */
@@ -28,6 +32,7 @@ export interface Telemetry {
 }
 
 const DISABLED: Telemetry = {
+  logs: null,
   prometheusText: () => Promise.resolve("# Metrics are off, because OTEL_SDK_DISABLED is true.\n"),
   shutdown: () => Promise.resolve(),
 };
@@ -63,7 +68,11 @@ export async function startTelemetry({ version, logger }: { version: string; log
     diag.disable();
   };
   let stopped: Promise<void> | undefined;
-  return { prometheusText: () => scrape(scraper), shutdown: () => (stopped ??= stop()) };
+  return {
+    logs: plan.logs && { ...plan.logs, resource },
+    prometheusText: () => scrape(scraper),
+    shutdown: () => (stopped ??= stop()),
+  };
 }
 
 function describeAgent(version: string): Resource {

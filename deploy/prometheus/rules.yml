@@ -3,7 +3,7 @@ groups:
     rules:
       # No "for": the agent has already held the alert as pending.
       - alert: PlumblineAlertFiring
-        expr: max by (model, version, kind) (plumbline_alerts{state="firing"}) > 0
+        expr: max by (model, version, kind) (plumbline_alerts{state="firing", silenced!="true"}) > 0
         labels:
           severity: warning
         annotations:
@@ -11,7 +11,9 @@ groups:
           description: "The subject label of plumbline_alerts says what it concerns, and /v1/alerts says what happened."
 
       - alert: PlumblineAuditFailed
-        expr: max by (model, version) (plumbline_audit_verdict{verdict="fail"}) == 1
+        expr: |
+          max by (model, version) (plumbline_audit_verdict{verdict="fail"}) == 1
+          unless on (model, version) plumbline_alerts{kind="audit", silenced="true"}
         labels:
           severity: critical
         annotations:
@@ -51,3 +53,28 @@ groups:
           severity: warning
         annotations:
           summary: "The agent at {{ $labels.instance }} rejects more than 5% of events."
+
+      - alert: PlumblineDeliveryStuck
+        expr: plumbline_notifications_waiting > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Notifications are waiting for {{ $labels.destination }}. /v1/notifications says why."
+
+      - alert: PlumblineNotificationsDropped
+        expr: |
+          increase(plumbline_notifications_refused_total[30m]) > 0
+          or increase(plumbline_notifications_lost_total[30m]) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "Some notifications never reached {{ $labels.destination }}. /v1/notifications says why."
+
+      - alert: PlumblineReloadFailed
+        expr: plumbline_config_last_reload_successful == 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The agent at {{ $labels.instance }} refused its configuration, and runs on the old one."

@@ -9,6 +9,10 @@ export const SHARED_DATA = fileURLToPath(new URL("../../../shared/data/", import
 const runs = (command, ...args) => spawnSync(command, args, { stdio: "ignore" }).status === 0;
 
 const PARTS = {
+  alertmanager: {
+    present: () => runs("prometheus-alertmanager", "--version"),
+    absent: "prometheus-alertmanager is not on the PATH",
+  },
   data: { present: () => existsSync(SHARED_DATA), absent: "../shared/data is absent" },
   java: {
     present: () => runs("java", "-version") && runs("mvn", "--version"),

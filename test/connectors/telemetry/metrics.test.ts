@@ -59,8 +59,8 @@ test("a scrape gives the figures of the snapshot", async () => {
       `plumbline_fairness_selection_rate{${loan},attribute="sex",group="F"} 0.3`,
       `plumbline_fairness_false_positive_rate{${loan},attribute="sex",group="F"} 0.1`,
       `plumbline_fairness_false_negative_rate{${loan},attribute="sex",group="F"} 0.2`,
-      `plumbline_alerts{${loan},kind="drift",state="firing",subject="age"} 2`,
-      `plumbline_alerts{${loan},kind="drift",state="firing",subject=""} 1`,
+      `plumbline_alerts{${loan},kind="drift",state="firing",subject="age",silenced="false"} 2`,
+      `plumbline_alerts{${loan},kind="drift",state="firing",subject="",silenced="false"} 1`,
       "plumbline_audits_queued 1",
       'plumbline_audit_verdict{model="loan",version="8",verdict="fail"} 1',
       'plumbline_audit_check_status{model="loan",version="8",check="recourse",status="fail"} 1',
@@ -70,6 +70,26 @@ test("a scrape gives the figures of the snapshot", async () => {
   expect(seriesIn(text, "plumbline_lag")).toEqual(['plumbline_lag_messages{partition="kafka:events:0"} 12']);
   expect(seriesIn(text, "plumbline_feature_excir")).toHaveLength(1);
   expect(seriesIn(text, "plumbline_audit_check_figure")).toHaveLength(1);
+});
+
+test("each distance, fairness, performance and delivery figure is under its own name", async () => {
+  const telemetry = await startWith();
+  observeAgent(snapshot);
+  const lines = seriesIn(await telemetry.prometheusText()).map((line) => line.replace(/^plumbline_|\{.*\}/g, ""));
+  // prettier-ignore
+  expect(lines).toEqual(expect.arrayContaining([
+    "feature_drift_psi 0.31", "feature_drift_jensen_shannon 0.19", "feature_drift_chi_square 88",
+    "output_drift_ks 0.22", "output_drift_wasserstein 4.5", "attribution_eri 0.9", "attribution_eri_part 0.85",
+    "fairness_parity_difference 0.21", "fairness_equal_opportunity 0.11", "fairness_false_positive_gap 0.12",
+    "fairness_equalised_odds 0.13", "fairness_predictive_parity 0.14", "fairness_true_positive_rate 0.8",
+    "fairness_precision 0.7", "fairness_calibration_gap -0.02", "fairness_group_labelled_events 350",
+    "performance_labelled_events 900", "performance_accuracy 0.81", "performance_precision 0.82",
+    "performance_recall 0.83", "performance_f1 0.84", "performance_auc 0.85", "performance_brier 0.16",
+    "performance_calibration_error 0.03", "performance_mae 1.5", "performance_rmse 2.5", "performance_r2 0.4",
+    "estimated_accuracy 0.71", "estimated_precision 0.72", "estimated_recall 0.73", "estimated_f1 0.74",
+    "notifications_sent_total 9", "notifications_failed_total 8", "notifications_refused_total 7",
+    "notifications_lost_total 6", "notifications_waiting 5", "silences 2", "config_last_reload_successful 1",
+  ]));
 });
 
 test("the manual lists every metric", async () => {

@@ -5,13 +5,14 @@ import { InputError } from "../../../src/errors.js";
 
 test.each([{}, { OTEL_EXPORTER_OTLP_ENDPOINT: " " }, { OTEL_METRICS_EXPORTER: "prometheus" }])(
   "%o exports nothing",
-  (environment) => expect(planExport(environment)).toEqual({ metrics: null, traces: null }),
+  (environment) => expect(planExport(environment)).toEqual({ metrics: null, traces: null, logs: null }),
 );
 
 test("naming an exporter turns its signal on, with the standard defaults", () => {
   expect(planExport({ OTEL_METRICS_EXPORTER: "prometheus, OTLP" })).toEqual({
     metrics: { protocol: "http/protobuf", intervalMs: 60_000, timeoutMs: 30_000 },
     traces: null,
+    logs: null,
   });
 });
 
@@ -29,6 +30,7 @@ test.each([
   ["OTEL_SDK_DISABLED", "yes", "true"],
   ["OTEL_METRICS_EXPORTER", "oltp", 'Did you mean "otlp"?'],
   ["OTEL_TRACES_EXPORTER", "zipkin", "otlp, none"],
+  ["OTEL_LOGS_EXPORTER", "console", "otlp, none"],
   ["OTEL_EXPORTER_OTLP_PROTOCOL", "http", "http/protobuf"],
   ["OTEL_EXPORTER_OTLP_ENDPOINT", "secret@collector.test:4318", "http://"],
   ["OTEL_EXPORTER_OTLP_METRICS_TIMEOUT", "10s", "milliseconds"],

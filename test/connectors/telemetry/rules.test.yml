@@ -5,7 +5,7 @@ rule_files:
 tests:
   - interval: 1m
     input_series:
-      - series: 'plumbline_alerts{model="loan",version="7",kind="drift",state="firing",subject="age"}'
+      - series: 'plumbline_alerts{model="loan",version="7",kind="drift",state="firing",subject="age",silenced="false"}'
         values: 1x30
       - series: 'plumbline_alerts{model="loan",version="7",kind="fairness",state="pending",subject="sex"}'
         values: 1x30
@@ -29,6 +29,22 @@ tests:
         values: 0+990x30
       - series: 'plumbline_events_rejected_total{instance="well",reason="late"}'
         values: 0+10x30
+      - series: 'plumbline_alerts{model="quiet",version="3",kind="audit",state="firing",subject="recourse",silenced="true"}'
+        values: 1x30
+      - series: 'plumbline_audit_verdict{model="quiet",version="3",verdict="fail"}'
+        values: 1x30
+      - series: 'plumbline_notifications_waiting{instance="sick",destination="pager"}'
+        values: 2x30
+      - series: 'plumbline_notifications_waiting{instance="well",destination="pager"}'
+        values: 0x30
+      - series: 'plumbline_notifications_refused_total{instance="sick",destination="pager"}'
+        values: 0x10 1x20
+      - series: 'plumbline_notifications_lost_total{instance="well",destination="pager"}'
+        values: 4x30
+      - series: 'plumbline_config_last_reload_successful{instance="sick"}'
+        values: 0x30
+      - series: 'plumbline_config_last_reload_successful{instance="well"}'
+        values: 1x30
     promql_expr_test:
       - expr: count by (alertname, instance, model, kind) (ALERTS{alertstate="firing"})
         eval_time: 25m
@@ -38,3 +54,6 @@ tests:
           - { labels: '{alertname="PlumblineDown",instance="sick"}', value: 1 }
           - { labels: '{alertname="PlumblineLagGrowing",instance="sick"}', value: 1 }
           - { labels: '{alertname="PlumblineRejectingEvents",instance="sick"}', value: 1 }
+          - { labels: '{alertname="PlumblineDeliveryStuck",instance="sick"}', value: 1 }
+          - { labels: '{alertname="PlumblineNotificationsDropped",instance="sick"}', value: 1 }
+          - { labels: '{alertname="PlumblineReloadFailed",instance="sick"}', value: 1 }

@@ -60,16 +60,32 @@ export const attributesOf = ({ attributes }) =>
 const column = {
   kind: "numeric",
   missing: 3,
+  nonFinite: 0,
+  wrongType: 0,
   quantiles: { p01: 18, p05: 20, p25: 30, p50: 41, p75: 50, p95: 65, p99: 80 },
   categories: null,
   bins: [],
-  drift: { drifted: true, effect: 0.25, pValue: 0.001 },
+  drift: {
+    drifted: true,
+    effect: 0.25,
+    pValue: 0.001,
+    ordinaryEffect: 0,
+    psi: 0.31,
+    jensenShannon: 0.19,
+    chiSquare: 88,
+    ks: 0.22,
+    wasserstein: 4.5,
+  },
 };
 export const feature = { ...column, excir: 0.75, mcir: { score: 0.5, uniqueInformation: 0.125 } };
 
 export const windowReport = (changes = {}) => ({
+  format: 1,
   model: "loan",
   version: "7",
+  sequence: 0,
+  reference: "r",
+  start: "2026-03-04T10:00:00.000Z",
   end: "2026-03-04T10:15:00.000Z",
   count: 1000,
   features: { age: feature, job: { ...feature, kind: "categorical", quantiles: null, excir: null } },
@@ -77,7 +93,61 @@ export const windowReport = (changes = {}) => ({
   fairness: {
     sex: {
       impactRatio: 0.6,
-      groups: { F: { count: 400, selectionRate: 0.3, falsePositiveRate: 0.1, falseNegativeRate: 0.2 } },
+      parityDifference: 0.21,
+      equalOpportunity: 0.11,
+      falsePositiveGap: 0.12,
+      equalisedOdds: 0.13,
+      predictiveParity: 0.14,
+      overflow: 0,
+      intervals: {},
+      groups: {
+        F: {
+          count: 400,
+          labelled: 350,
+          selectionRate: 0.3,
+          truePositiveRate: 0.8,
+          falsePositiveRate: 0.1,
+          falseNegativeRate: 0.2,
+          precision: 0.7,
+          calibrationGap: -0.02,
+          intervals: {},
+        },
+      },
+    },
+  },
+  newColumns: {},
+  dependence: [],
+  attribution: {
+    rows: 1000,
+    outputClipped: 0,
+    blocks: [],
+    classes: [],
+    eri: { value: 0.9, fidelity: 1, nonRedundancy: 0.85, stability: 0.86, top: 2 },
+  },
+  // It has the figures of both tasks, so that every metric has a series.
+  performance: {
+    task: "binary",
+    labelled: 900,
+    unusableLabels: 0,
+    accuracy: 0.81,
+    precision: 0.82,
+    recall: 0.83,
+    f1: 0.84,
+    auc: 0.85,
+    brier: 0.16,
+    calibrationError: 0.03,
+    calibration: [],
+    mae: 1.5,
+    rmse: 2.5,
+    r2: 0.4,
+    estimated: {
+      accuracy: 0.71,
+      accuracyInterval: [0.7, 0.72],
+      precision: 0.72,
+      recall: 0.73,
+      f1: 0.74,
+      calibrated: true,
+      blindTo: "concept drift",
     },
   },
   ...changes,
@@ -91,7 +161,14 @@ export const auditReport = (changes = {}) => ({
   ...changes,
 });
 
-export const alert = { model: "loan", version: "7", kind: "drift", state: "firing", subjects: ["age", "score"] };
+export const alert = {
+  model: "loan",
+  version: "7",
+  kind: "drift",
+  state: "firing",
+  subjects: ["age", "score"],
+  silenced: false,
+};
 
 export const snapshot = (changes = {}) => ({
   events: { accepted: 5000, rejected: new Map([["late", 2]]) },
@@ -103,5 +180,8 @@ export const snapshot = (changes = {}) => ({
   alerts: [alert],
   audits: [{ model: "loan", version: "8", report: auditReport() }],
   queuedAudits: 1,
+  destinations: [{ name: "pager", sent: 9, failed: 8, refused: 7, lost: 6, waiting: 5 }],
+  silences: 2,
+  lastReloadSucceeded: true,
   ...changes,
 });
