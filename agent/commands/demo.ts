@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { catchError, EMPTY } from "rxjs";
+import { NOTIFY_NOBODY } from "../../connectors/notify/settings.js";
 import { InputError } from "../../src/errors.js";
 import { silentLogger } from "../../src/logger.js";
 import { formatAuditReport } from "../audit-worker/format-report.js";
@@ -19,10 +20,16 @@ export async function demoCommand(configure: ConfigSource): Promise<void> {
   const configured = configure({
     window: EVENTS_PER_WINDOW,
     baseline: LOAN_MODELS[1],
+    audit: { rows: 100 },
     retention: { summaries: 24, predictions: 0 },
   });
-  // Simulated events must never reach a real agent's state or consumer group.
-  const config = { ...configured, state: mkdtempSync(join(tmpdir(), "plumbline-demo-")), kafka: undefined };
+  // Simulated events must never reach a real agent's state or consumer group, nor page anyone.
+  const config = {
+    ...configured,
+    state: mkdtempSync(join(tmpdir(), "plumbline-demo-")),
+    kafka: undefined,
+    notify: NOTIFY_NOBODY,
+  };
   const trafficEnded = new AbortController();
   const interrupted = untilInterrupted();
   try {

@@ -25,7 +25,6 @@ import { type Config, DEFAULT_ADDRESS } from "../config/schema.js";
 import { readReferences } from "../read-rows.js";
 import { VERSION } from "../version.js";
 import { AuditRunner } from "./audit-runner.js";
-import { requireModelsToFit } from "./check-models.js";
 import { createDelivery } from "./delivery.js";
 import { logHappenings } from "./log-happenings.js";
 import { requireModelFiles } from "./model-files.js";
@@ -97,7 +96,6 @@ export async function startAgent(
     const apply = async (next: Config): Promise<void> => {
       const opened = await openDestinations(next.notify, surroundings);
       await pipeline.transact(() => {
-        requireModelsToFit(next, engine, store.references);
         current = next;
         engine.applySettings();
         silences.configure(next.silences);

@@ -64,11 +64,15 @@ function areaUnderCurve(members: Centroids, others: Centroids): number {
 }
 
 function estimate({ rule, calibration }: OutcomeProfile, expected: ExpectedTally): EstimatedPerformance | null {
-  const { rows, correct, variance, selected, positives, truePositives } = expected;
+  const { rows, correct, variance, selected, positives, truePositives, reliance } = expected;
   if (calibration === null || rows === 0) return null;
   const accuracy = correct / rows;
   // Two errors: this window's labels are still to be drawn, and the calibration was fitted on a sample.
-  const half = Z_95 * Math.sqrt((variance / rows) * (1 / rows + (calibration.rows === 0 ? 0 : 1 / calibration.rows)));
+  // The second grows when the window's scores crowd where the reference had few.
+  const fittingVariance = sum(
+    calibration.decileRows.map((fitted, decile) => reliance[decile] ** 2 / Math.max(1, fitted)),
+  );
+  const half = (Z_95 * Math.sqrt(variance + fittingVariance)) / rows;
   const ifBinary = (value: number): number | null => (rule.task === "binary" ? finiteOrNull(value) : null);
   return {
     accuracy,
@@ -76,7 +80,7 @@ function estimate({ rule, calibration }: OutcomeProfile, expected: ExpectedTally
     precision: ifBinary(truePositives / selected),
     recall: ifBinary(truePositives / positives),
     f1: ifBinary((2 * truePositives) / (selected + positives)),
-    calibrated: calibration.rows > 0,
+    calibrated: calibration.deciles.length > 0,
     blindTo: "concept drift",
   };
 }

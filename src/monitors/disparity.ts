@@ -44,7 +44,7 @@ const AT_THE_LIMIT = 0.01;
 /** The same when the groups are equal, over all comparisons. It is what protects tiny groups and rare outcomes. */
 const WHEN_EQUAL = 1e-4;
 /** A breach ends once the recent interval, at this width, is back inside the limit. */
-const Z_CLEARED = 1.645;
+const Z_CLEARED = 2.576;
 const LEAST_TRIALS = 10;
 
 /** `comparisons` is how many attributes and figures are judged in each window. */
@@ -66,6 +66,7 @@ export function stepDisparity(
     if (disparity !== null) return { state: { history, breached: [disparity.low[0], disparity.high[0]] }, disparity };
     const [low, high] = breached?.map((group) => total.get(group)) ?? [];
     if (breached === null || low === undefined || high === undefined) continue;
+    if (Math.min(low.trials, high.trials) < LEAST_TRIALS) continue;
     // What came before the recovery is forgotten, or the long pools would raise the same alert again.
     if (excess(low, high, limit, Z_CLEARED)[1] < 0)
       return { state: { history: history.slice(0, pooled), breached: null }, disparity: null };

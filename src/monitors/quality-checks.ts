@@ -120,12 +120,11 @@ function stuckValue({ column, alpha }: Inspection): Fault | null {
 const LARGEST_STRAY_SHARE = 0.5;
 
 function outOfRange(inspection: Inspection): Fault | null {
-  const { column, rows } = inspection;
-  const { counts, digest, variation } = column.profile;
-  if (digest === null || digest.means.length < 2) return null;
+  const { column } = inspection;
+  const { counts, digest, variation, isCounter } = column.profile;
+  if (digest === null || digest.means.length < 2 || isCounter) return null;
   const last = counts.length - 1;
-  // A column that swings will pass its old extremes, so only far values count; a counter passes those too.
-  if (ordinaryEffect(variation, rows) > 0.99) return null;
+  // A column that swings will pass its old extremes, so only far values count.
   const outside = variation.length > 0 ? [0, last] : [0, 1, last - 1, last];
   const now = { hits: sum(outside.map((bin) => column.bins.counts[bin])), trials: sum(column.bins.counts) };
   // Even an unchanged column passes the reference's two extremes at this rate.

@@ -7,12 +7,13 @@ import type { Outcomes } from "./read-outcomes.js";
 export interface Calibration {
   readonly scores: readonly number[];
   readonly chances: readonly number[];
-  /** The labelled rows it was fitted on; 0 when scores are taken at face value. */
-  readonly rows: number;
+  /** The deciles of the scores it was fitted on, and its rows between them. Empty when taken at face value. */
+  readonly deciles: readonly number[];
+  readonly decileRows: readonly number[];
 }
 
 const LEAST_ROWS = 200;
-const FACE_VALUE: Calibration = { scores: [0, 1], chances: [0, 1], rows: 0 };
+const FACE_VALUE: Calibration = { scores: [0, 1], chances: [0, 1], deciles: [], decileRows: [] };
 
 /** What the score is meant to be the chance of: 1 or 0 per row, NaN without a label. */
 export function scoredEvent(task: OutcomeRule["task"], outcomes: Outcomes): Float64Array {
@@ -45,10 +46,14 @@ export function fitIsotonic(points: readonly (readonly [score: number, happened:
     }
     blocks.push(block);
   }
+  const deciles = Array.from({ length: 9 }, (_, k) => sorted[Math.floor(((k + 1) * sorted.length) / 10)][0]);
+  const decileRows = new Array<number>(10).fill(0);
+  for (const [score] of sorted) decileRows[countBelow(deciles, score)]++;
   return {
     scores: blocks.flatMap((block) => [block.from, block.to]),
     chances: blocks.flatMap((block) => [block.hits / block.rows, block.hits / block.rows]),
-    rows: points.length,
+    deciles,
+    decileRows,
   };
 }
 

@@ -1,3 +1,4 @@
+import { countBelow } from "../stats/descriptive.js";
 import { type Calibration, calibrate } from "./calibration.js";
 import type { OutcomeRule } from "./outcome-rule.js";
 import type { Outcomes } from "./read-outcomes.js";
@@ -11,6 +12,8 @@ export interface ExpectedTally {
   readonly selected: number;
   readonly positives: number;
   readonly truePositives: number;
+  /** Per decile of the reference's scores, the summed standard deviations of the rows that rely on it. */
+  readonly reliance: readonly number[];
 }
 
 export const NOTHING_EXPECTED: ExpectedTally = {
@@ -20,6 +23,7 @@ export const NOTHING_EXPECTED: ExpectedTally = {
   selected: 0,
   positives: 0,
   truePositives: 0,
+  reliance: new Array<number>(10).fill(0),
 };
 
 export function expectedTallyOf(
@@ -27,7 +31,7 @@ export function expectedTallyOf(
   calibration: Calibration,
   outcomes: Outcomes,
 ): ExpectedTally {
-  const tally = { ...NOTHING_EXPECTED };
+  const tally = { ...NOTHING_EXPECTED, reliance: [...NOTHING_EXPECTED.reliance] };
   for (let row = 0; row < outcomes.length; row++) {
     const chance = calibrate(calibration, outcomes.score[row]);
     const selected = task === "binary" ? outcomes.selected[row] : 1;
@@ -35,6 +39,7 @@ export function expectedTallyOf(
     tally.rows++;
     tally.correct += selected === 1 ? chance : 1 - chance;
     tally.variance += chance * (1 - chance);
+    tally.reliance[countBelow(calibration.deciles, outcomes.score[row])] += Math.sqrt(chance * (1 - chance));
     tally.selected += selected;
     tally.positives += chance;
     tally.truePositives += selected * chance;
@@ -43,7 +48,8 @@ export function expectedTallyOf(
 }
 
 export function addExpected(a: ExpectedTally, b: ExpectedTally): ExpectedTally {
-  const total = { ...a };
-  for (const field of Object.keys(total) as (keyof ExpectedTally)[]) total[field] += b[field];
+  const total = { ...a, reliance: a.reliance.map((spread, decile) => spread + b.reliance[decile]) };
+  for (const field of ["rows", "correct", "variance", "selected", "positives", "truePositives"] as const)
+    total[field] += b[field];
   return total;
 }

@@ -10,6 +10,7 @@ import type { Logger } from "../logger.js";
 import type { WindowReport } from "../evaluation/report.js";
 import type { ReferenceRows } from "../profile/reference-rows.js";
 import type { ModelSettings } from "../settings/model-settings.js";
+import { logPinned } from "./log-pinned.js";
 import { ModelStream, type ModelStreamState } from "./model-stream.js";
 import { alertOnAudit, endSilence, watchForSilence } from "./outright-alerts.js";
 import { Progress } from "./progress.js";
@@ -201,14 +202,7 @@ export class Engine {
         referenceFile: this.options.referenceFileOf(name),
         settings: () => this.options.settingsOf(name),
         onWindow: (report) => this.happenings.push({ type: "window", report }),
-        onPinned: ({ inputs }, unusedFile) => {
-          if (unusedFile)
-            logger.warn(
-              { model: name },
-              "The reference file shares too few features with this model, so its first events are used.",
-            );
-          logger.info({ model: name, origin: inputs.origin, rows: inputs.rows.length }, "Reference pinned.");
-        },
+        onPinned: (profile, unusedFile) => logPinned(logger, name, profile, this.options.settingsOf(name), unusedFile),
       },
       this.now(),
       state,

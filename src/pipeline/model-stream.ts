@@ -3,7 +3,7 @@ import { InputError } from "../errors.js";
 import { type ColumnBatch, concatBatches, rowRange, selectRows } from "../events/column-batch.js";
 import type { LateLabel, Rejection } from "../events/decoded.js";
 import { LIMITS } from "../events/limits.js";
-import { learnProfile, type Reference, referenceId } from "../profile/reference-profile.js";
+import { learnProfile, type Reference, referenceId, type ReferenceProfile } from "../profile/reference-profile.js";
 import type { ReferenceRows } from "../profile/reference-rows.js";
 import { warmUpEvents } from "../settings/model-settings.js";
 import { EventClock, type EventClockState } from "../windows/event-clock.js";
@@ -23,7 +23,7 @@ export interface ModelStreamState {
 
 export interface StreamContext extends ModelContext {
   readonly referenceFile: ReferenceRows | undefined;
-  onPinned(reference: Reference, unusedFile: boolean): void;
+  onPinned(profile: ReferenceProfile, unusedFile: boolean): void;
 }
 
 /** One model's whole life: warming up, then windows against a pinned reference. */
@@ -173,7 +173,7 @@ export class ModelStream {
     else this.windows.restart(profile);
     if (profile === known) return;
     store.references.save(name, profile, reference);
-    this.context.onPinned(reference, referenceFile !== undefined && reference.inputs.origin === "first events");
+    this.context.onPinned(profile, referenceFile !== undefined && reference.inputs.origin === "first events");
   }
 }
 

@@ -21,6 +21,8 @@ export interface ColumnProfile {
   readonly digest: Centroids | null;
   /** The most consecutive rows with one value, not counting missing ones. */
   readonly longestRun: number;
+  /** It only rises or only falls, as an id or a timestamp does, so it will never look like its reference again. */
+  readonly isCounter: boolean;
   readonly variation: Variation;
   readonly missingVariation: Variation;
 }
@@ -56,6 +58,7 @@ export function learnColumnProfile(schema: FeatureSchema, column: Column, order:
       );
     });
   };
+  const isCounter = numeric && order.inTimeOrder && movesOneWay(encoded);
   return {
     schema,
     rows,
@@ -64,12 +67,15 @@ export function learnColumnProfile(schema: FeatureSchema, column: Column, order:
     faults: countFaults(column, encoded),
     digest: numeric ? digest.toState() : null,
     longestRun: longestRun(encoded) * order.thinning,
-    variation: variationOf(
-      watched.map((axis) => scoreRows(axis, bins)),
-      bins,
-      counts.length,
-      numeric,
-    ),
+    isCounter,
+    variation: isCounter
+      ? [{ rows: 0, effect: 1 }]
+      : variationOf(
+          watched.map((axis) => scoreRows(axis, bins)),
+          bins,
+          counts.length,
+          numeric,
+        ),
     missingVariation: variationOf([isMissing], isMissing, 2, false),
   };
 }
@@ -120,6 +126,25 @@ export function scoreRows(axis: Float64Array, bins: Float64Array): Float64Array 
   const scores = new Float64Array(bins.length);
   for (let row = 0; row < bins.length; row++) scores[row] = bins[row] >= 0 ? axis[bins[row]] : NaN;
   return scores;
+}
+
+const LEAST_COUNTER_STEPS = 20;
+
+/** A few steps back are allowed, since partitions interleave. */
+function movesOneWay(encoded: Float64Array): boolean {
+  let [rises, falls] = [0, 0];
+  for (let row = 1; row < encoded.length; row++) {
+    if (encoded[row] > encoded[row - 1]) rises++;
+    else if (encoded[row] < encoded[row - 1]) falls++;
+  }
+  const ends = encoded.filter((value) => !Number.isNaN(value));
+  const sorted = ends.toSorted();
+  // A sawtooth, such as the hour of the day, also rises at nearly every step, but it begins again.
+  const [head, tail] = [ends.subarray(0, ends.length / 4), ends.subarray(ends.length - ends.length / 4)];
+  const [low, high] = rises > falls ? [head, tail] : [tail, head];
+  const median = sorted[sorted.length >> 1];
+  const apart = low.every((value) => value <= median) && high.every((value) => value >= median);
+  return rises + falls >= LEAST_COUNTER_STEPS && Math.min(rises, falls) <= 0.05 * (rises + falls) && apart;
 }
 
 function longestRun(encoded: Float64Array): number {

@@ -34,7 +34,7 @@ export function learnDependence(
   const total = encoded[0]?.length ?? 0;
   if (total < LEAST_ROWS) return { rows: total, axes: [], pairs: [] };
   const axes = features.flatMap((column, feature) =>
-    axesOf(column)
+    (column.isCounter ? [] : axesOf(column))
       .filter((scores) => scores.every((score, bin) => column.counts[bin] === 0 || Math.abs(score) <= LARGEST_SCORE))
       .map((scores) => ({ feature, scores })),
   );

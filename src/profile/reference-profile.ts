@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { type AttributionProfile, learnAttributionProfile } from "../attribution/index.js";
+import { type AttributionProfile, type AttributionSettings, learnAttributionProfile } from "../attribution/index.js";
 import { type ColumnBatch, type Columns, LABEL, PREDICTION, selectRows } from "../events/column-batch.js";
 import { LIMITS } from "../events/limits.js";
 import { learnCalibration } from "../outcomes/calibration.js";
@@ -14,7 +14,7 @@ import { type ColumnProfile, learnColumnProfile } from "./column-profile.js";
 import { type DependenceProfile, learnDependence } from "./dependence.js";
 import type { EncodedRows, Target } from "./encoded-rows.js";
 import type { ReferenceRows } from "./reference-rows.js";
-import { encodeColumn, learnSchema } from "./schema.js";
+import { encodeColumn, type FeatureSchema, learnSchema } from "./schema.js";
 import { chooseTargets, encodeTarget } from "./targets.js";
 import type { RowOrder } from "./variation.js";
 
@@ -84,10 +84,27 @@ export function learnProfile(reference: Reference, settings: ModelSettings): Ref
       baselines: learnLossBaselines(rule.task, outcomes, orderOf(scored)),
     },
     targets,
-    attribution: targets.length === 0 ? null : learnAttributionProfile(schemas, targets, encoded, settings.attribution),
+    attribution:
+      targets.length === 0
+        ? null
+        : learnAttributionProfile(schemas, targets, encoded, applicableAttribution(schemas, settings)),
     dependence: learnDependence(features, encodedInputs, orderOf(inputs)),
     sample: selectRows(inputs.rows, sampled),
     longestGapMs: inputs.rows.times.reduce((most, time, row, times) => Math.max(most, time - times[row - 1] || 0), 0),
+  };
+}
+
+/** Top-level settings reach every model on a topic, and one that lacks a named feature must not stop the others. */
+function applicableAttribution(
+  features: readonly FeatureSchema[],
+  { attribution }: ModelSettings,
+): AttributionSettings {
+  const kinds = new Map(features.map(({ name, kind }) => [name, kind]));
+  const { weightFeature, blocks } = attribution;
+  return {
+    ...attribution,
+    weightFeature: weightFeature !== null && kinds.get(weightFeature) === "numeric" ? weightFeature : null,
+    blocks: blocks.filter((block) => block.features.every((name) => kinds.has(name))),
   };
 }
 

@@ -31,7 +31,6 @@ export function mergeCentroids(a: Centroids, b: Centroids, total: number): Centr
   const pure = new Uint8Array(most);
   let last = -1;
   let passed = 0;
-  let room = 0;
   let i = 0;
   let j = 0;
   while (i + j < most) {
@@ -46,7 +45,10 @@ export function mergeCentroids(a: Centroids, b: Centroids, total: number): Centr
       weight += b.weights[j];
       isPure &= b.pure[j];
     }
-    if (last >= 0 && weights[last] + weight <= room) {
+    const joined = last < 0 ? Infinity : weights[last] + weight;
+    // Measured at the end nearer the tail, so that the least and the greatest value stay exact.
+    const toTail = Math.min(passed + weight - joined, total - passed - weight);
+    if (joined * joined <= WIDTH * WIDTH * toTail * (total - toTail)) {
       weights[last] += weight;
       means[last] = Math.min(mean, means[last] + ((mean - means[last]) * weight) / weights[last]);
       pure[last] = 0;
@@ -54,7 +56,6 @@ export function mergeCentroids(a: Centroids, b: Centroids, total: number): Centr
       means[++last] = mean;
       weights[last] = weight;
       pure[last] = isPure;
-      room = WIDTH * Math.sqrt(passed * (total - passed));
     }
     passed += weight;
   }

@@ -52,7 +52,7 @@ export class WindowSet {
   /** Oldest first. */
   windows(): OpenWindow[] {
     const order = ({ place: a }: OpenWindow, { place: b }: OpenWindow): number =>
-      a.span && b.span ? a.span.startMs - b.span.startMs || (a.version < b.version ? -1 : 1) : a.serial - b.serial;
+      (a.span?.startMs ?? 0) - (b.span?.startMs ?? 0) || (a.version < b.version ? -1 : 1);
     return [...this.open.values()].sort(order);
   }
 
