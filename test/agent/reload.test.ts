@@ -48,14 +48,16 @@ test("good, bad, good: each reload takes effect whole or not at all", async () =
   expect([one.requests, await destinations()]).toEqual([[], ["two"]]);
 });
 
-test("settings that one model cannot take leave another's alert firing", async () => {
+test("settings that reshape one model's reference leave another's alert firing", async () => {
   const agent = await runAgent({});
   await agent.send([...traffic(3), ...traffic(3, 15), ...traffic(3).map((event) => ({ ...event, model: "churn" }))]);
   const firing = await agent.firing();
   expect(firing).toMatchObject([{ model: "loan" }]);
-  const models = { loan: { kinds: { age: "categorical" } }, churn: { attribution: { weightFeature: "absent" } } };
-  const error = expect.stringContaining('Model "churn": weightFeature');
-  expect(await reloadWith(agent, { models })).toEqual({ status: 400, body: { error } });
+  const references = async () => (await agent.get("/v1/models")).models.map(({ reference }) => reference.id);
+  const before = await references();
+  const models = { churn: { kinds: { age: "categorical" }, attribution: { weightFeature: "absent" } } };
+  expect((await reloadWith(agent, { models })).status).toBe(200);
+  expect((await references()).map((id, model) => id === before[model])).toEqual([true, false]);
   expect(await agent.firing()).toEqual(firing);
 });
 
