@@ -1,0 +1,37 @@
+import { execFile } from "node:child_process";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { builtOnce } from "../../support/python.js";
+
+export const PEERS_FOLDER = fileURLToPath(new URL("peers/", import.meta.url));
+export const PEER_REQUIREMENTS = join(PEERS_FOLDER, "requirements.txt");
+
+/** No usage telemetry, one thread, and the same set order in every run. */
+export const PYTHON_VARIABLES = {
+  ...process.env,
+  DO_NOT_TRACK: "1",
+  NML_DISABLE_USAGE_LOGGING: "1",
+  NML_DISABLE_USER_ANALYTICS: "1",
+  HF_HUB_OFFLINE: "1",
+  HF_HUB_DISABLE_TELEMETRY: "1",
+  OMP_NUM_THREADS: "1",
+  OPENBLAS_NUM_THREADS: "1",
+  MKL_NUM_THREADS: "1",
+  NUMBA_NUM_THREADS: "1",
+  PYTHONHASHSEED: "0",
+};
+
+export const execute = (command: string, args: string[]) =>
+  promisify(execFile)(command, args, { env: PYTHON_VARIABLES, maxBuffer: 2 ** 26 });
+
+/** An interpreter that has the peers. The first call on a machine installs them. */
+export async function peerPython() {
+  const folder = await builtOnce("alert-peers", [PEER_REQUIREMENTS], async (venv) => {
+    console.error("Installing the peers, which happens once.");
+    await execute("python3", ["-m", "venv", venv]);
+    const install = ["install", "--quiet", "--no-compile", "--no-deps", "-r", PEER_REQUIREMENTS];
+    await execute(join(venv, "bin/python"), ["-m", "pip", ...install]);
+  });
+  return join(folder, "bin/python");
+}
