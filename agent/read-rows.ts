@@ -23,6 +23,7 @@ export async function readRows(
   const options = {
     partition: "file",
     missing: new MissingValues(columns.missing),
+    ignored: columns.ignore,
     latestTimeMs: Infinity,
     positiveClassOf: (model: string) => config.model(model).positive,
   };

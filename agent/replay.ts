@@ -3,7 +3,7 @@ import { TEMPORARY } from "../connectors/sqlite/database.js";
 import { StateStore } from "../connectors/sqlite/state-store.js";
 import type { Alert } from "../src/alerts/alert.js";
 import { InputError } from "../src/errors.js";
-import { MissingValues } from "../src/events/cell-text.js";
+import { type ReferenceReport, reportReference } from "../src/evaluation/reference-report.js";
 import type { RejectionReason } from "../src/events/decoded.js";
 import type { Logger } from "../src/logger.js";
 import type { WindowReport } from "../src/evaluation/report.js";
@@ -18,6 +18,8 @@ import { readReferences } from "./read-rows.js";
 export interface ReplayResult {
   readonly format: 1;
   readonly events: EventCounts;
+  /** What each model's windows were compared with. */
+  readonly references: readonly ReferenceReport[];
   /** Model by model, in the order they closed. */
   readonly windows: readonly WindowReport[];
   /** Those that fired, in the order they began, as they stood at the end. */
@@ -54,11 +56,10 @@ export async function replaySource(source: Source, config: Config, logger: Logge
     deadLetters: 0,
   });
   try {
-    const missing = new MissingValues(config.columns.missing);
     const engine = new Engine({
       store,
       clock: null,
-      missing,
+      columns: config.columns,
       logger,
       referenceFileOf,
       settingsOf: (model) => config.model(model),
@@ -83,6 +84,9 @@ export async function replaySource(source: Source, config: Config, logger: Logge
     return {
       format: 1,
       events,
+      references: [...engine.models].flatMap(([model, { windows }]) =>
+        windows ? [reportReference(model, windows.profile)] : [],
+      ),
       windows: [...engine.models.keys()].flatMap((model) => [...store.windows.reports(model)]),
       alerts: alerts.filter(({ state }) => state !== "pending"),
       pending: alerts.filter(({ state }) => state === "pending"),

@@ -17,7 +17,6 @@ import { observeAgent } from "../../connectors/telemetry/metrics.js";
 import { startTelemetry } from "../../connectors/telemetry/telemetry.js";
 import type { AuditRecord } from "../../src/audit/report.js";
 import { InputError, messageOf } from "../../src/errors.js";
-import { MissingValues } from "../../src/events/cell-text.js";
 import type { Logger } from "../../src/logger.js";
 import { Engine, type Happening } from "../../src/pipeline/engine.js";
 import { Pipeline } from "../../src/pipeline/pipeline.js";
@@ -79,11 +78,10 @@ export async function startAgent(
     const destinations = await openDestinations(config.notify, surroundings);
 
     const clock = { now: Date.now, idleMs: config.idleAfter, sourcesReady: () => kafka?.ready ?? true };
-    const missing = new MissingValues(config.columns.missing);
     const engine = new Engine({
       store,
       clock,
-      missing,
+      columns: config.columns,
       logger,
       referenceFileOf,
       settingsOf: (model) => current.model(model),

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { markSilenced } from "../../src/alerts/silence.js";
+import { type ReferenceReport, reportReference } from "../../src/evaluation/reference-report.js";
 import { parseTime } from "../../src/events/time.js";
 import type { Engine } from "../../src/pipeline/engine.js";
 import type { ModelStream } from "../../src/pipeline/model-stream.js";
@@ -52,6 +53,12 @@ export function addStateRoutes(
     return {
       windows: [...store.windows.reports(modelNamed(params.name).context.name, limit, { fromMs: from, toMs: to })],
     };
+  });
+
+  server.get<{ Params: { name: string } }>("/v1/models/:name/reference", ({ params }): ReferenceReport => {
+    const { windows, context } = modelNamed(params.name);
+    if (windows === null) throw new HttpError(404, "The model is still warming up, so it has no reference yet.");
+    return reportReference(context.name, windows.profile);
   });
 
   server.post<{ Params: { name: string } }>(

@@ -2,7 +2,15 @@ import type { Message } from "../pipeline/source.js";
 import { BatchBuilder, type ColumnSetBuilder } from "./batch-builder.js";
 import type { MissingValues } from "./cell-text.js";
 import { positiveOfTwo } from "./classes.js";
-import { CLASS_SCORE_PREFIX, DEFAULT_MODEL, DEFAULT_VERSION, LABEL, PREDICTION, SCORE } from "./column-batch.js";
+import {
+  CLASS_SCORE_PREFIX,
+  type ColumnBatch,
+  DEFAULT_MODEL,
+  DEFAULT_VERSION,
+  LABEL,
+  PREDICTION,
+  SCORE,
+} from "./column-batch.js";
 import type { Decoded, LateLabel, ModelUpdate, Rejection } from "./decoded.js";
 import { LIMITS } from "./limits.js";
 import { parseMessage, Refusal } from "./parse-json.js";
@@ -12,6 +20,8 @@ import { type PredictionMessage, UNREADABLE_TIME, validateMessage } from "./vali
 export interface DecodeOptions {
   readonly partition: string;
   readonly missing: MissingValues;
+  /** Features to leave out. */
+  readonly ignored: readonly string[];
   /** Later events are refused, since they would close every window before them. Infinity in a replay. */
   readonly latestTimeMs: number;
   readonly positiveClassOf: (model: string) => string | undefined;
@@ -57,13 +67,23 @@ export function decodeMessages(messages: readonly Message[], options: DecodeOpti
     const payload = message.value?.slice(0, LIMITS.keptPayloadBytes).toString() ?? "";
     rejections.push({ reason: refusal.reason, detail: refusal.detail, position: Number(message.offset), payload });
   }
-  return { batches: builders.all.map((builder) => builder.build()), updates, labels, rejections };
+  return {
+    batches: builders.all.map((builder) => without(options.ignored, builder.build())),
+    updates,
+    labels,
+    rejections,
+  };
 }
 
 const FROM_THE_FUTURE = new Refusal(
   "future",
   `The event is dated more than ${LIMITS.futureMs / 3_600_000} hours ahead. Check the producer's clock and time unit.`,
 );
+
+function without(ignored: readonly string[], batch: ColumnBatch): ColumnBatch {
+  if (!ignored.some((name) => batch.features.has(name))) return batch;
+  return { ...batch, features: new Map([...batch.features].filter(([name]) => !ignored.includes(name))) };
+}
 
 function nameOf(value: string | number | null | undefined): string | null {
   return value === undefined || value === null || value === "" ? null : String(value).toWellFormed();

@@ -1,7 +1,7 @@
 import type { Alert } from "../alerts/alert.js";
 import { AlertBook, type AlertChange } from "../alerts/alert-book.js";
 import type { AuditRecord } from "../audit/report.js";
-import type { MissingValues } from "../events/cell-text.js";
+import { MissingValues } from "../events/cell-text.js";
 import { rowRange } from "../events/column-batch.js";
 import { decodeMessages } from "../events/decode.js";
 import type { Decoded, Rejection } from "../events/decoded.js";
@@ -30,7 +30,8 @@ export interface LiveClock {
 export interface EngineOptions {
   readonly store: Store;
   readonly clock: LiveClock | null;
-  readonly missing: MissingValues;
+  /** More spellings of a missing value, and features to leave out. */
+  readonly columns: { readonly missing: readonly string[]; readonly ignore: readonly string[] };
   readonly logger: Logger;
   settingsOf(model: string): ModelSettings;
   referenceFileOf(model: string): ReferenceRows | undefined;
@@ -50,12 +51,14 @@ const TOO_MANY_AUDITS = `${LIMITS.queuedAudits} audits are already waiting. Send
 export class Engine {
   readonly progress: Progress;
   readonly models = new Map<string, ModelStream>();
+  private readonly missing: MissingValues;
   private durableOffsets: ReadonlyMap<string, string>;
   private readonly changed = new Set<ModelStream>();
   private happenings: Happening[] = [];
   private progressed = false;
 
   constructor(private readonly options: EngineOptions) {
+    this.missing = new MissingValues(options.columns.missing);
     const { progress, models } = options.store.load();
     this.progress = new Progress(this.now(), progress);
     this.durableOffsets = new Map(this.progress.offsets);
@@ -75,7 +78,8 @@ export class Engine {
     if ("decoded" in batch) return batch.decoded;
     return decodeMessages(batch.messages, {
       partition: batch.partition,
-      missing: this.options.missing,
+      missing: this.missing,
+      ignored: this.options.columns.ignore,
       latestTimeMs: this.options.clock === null ? Infinity : this.now() + LIMITS.futureMs,
       positiveClassOf: (model) => this.options.settingsOf(model).positive,
     });

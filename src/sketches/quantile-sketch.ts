@@ -21,7 +21,8 @@ const KEEP_EVERY_CENTROID = 1e-30;
 export class QuantileSketch implements Sketch<ArrayLike<number>, Centroids> {
   private centroids = NO_CENTROIDS;
   private total = 0;
-  private reader: { readonly digest: TDigest; readonly lastRanks: Float64Array } | null = null;
+  /** The rank of each centroid's last value, worked out when first asked for. */
+  private lastRanks: Float64Array | null = null;
 
   static fromState(state: Centroids): QuantileSketch {
     const sketch = new QuantileSketch();
@@ -66,18 +67,21 @@ export class QuantileSketch implements Sketch<ArrayLike<number>, Centroids> {
     if (count === 0) return;
     this.total += count;
     this.centroids = mergeCentroids(this.centroids, centroids, this.total);
-    this.reader = null;
+    this.lastRanks = null;
   }
 
   private valueAt(rank: number): number {
     const { means, weights, pure } = this.centroids;
-    if (this.reader === null) {
-      const digest = new TDigest(KEEP_EVERY_CENTROID, 0, Infinity);
-      means.forEach((mean, index) => digest.push(mean, weights[index]));
-      let passed = -1;
-      this.reader = { digest, lastRanks: weights.map((weight) => (passed += weight)) };
-    }
-    const index = countBelow(this.reader.lastRanks, rank);
-    return pure[index] ? means[index] : this.reader.digest.percentile((rank + 0.5) / this.total);
+    let passed = -1;
+    this.lastRanks ??= weights.map((weight) => (passed += weight));
+    const index = countBelow(this.lastRanks, rank);
+    if (pure[index]) return means[index];
+    // Only the neighbours bear on the answer, and loading every centroid would be most of a window's cost.
+    const first = Math.max(0, index - 1);
+    const digest = new TDigest(KEEP_EVERY_CENTROID, 0, Infinity);
+    for (let near = first; near <= Math.min(index + 1, means.length - 1); near++)
+      digest.push(means[near], weights[near]);
+    const ranksBefore = this.lastRanks[first] + 1 - weights[first];
+    return digest.percentile((rank - ranksBefore + 0.5) / digest.n);
   }
 }

@@ -100,6 +100,9 @@ test("windows are listed by period under any model name, and a period can become
     rows: 1500,
   });
   expect((await agent.get("/v1/alerts")).alerts).toMatchObject([{ state: "resolved" }]);
+  const { idle } = (await agent.get(`${route}/reference`)).features;
+  expect([idle.quantiles.p50, idle.bins.length - idle.edges.length]).toEqual([expect.closeTo(1, 0.7), 1]);
+  expect(idle.attribution.band).toHaveLength(2);
 });
 
 test("updates may name only files under the model roots, and a queued audit survives kill -9", async () => {

@@ -74,7 +74,8 @@ async function agentRate(broker, run) {
 const broker = await startBroker();
 try {
   await broker.createTopic(TOPIC);
-  let [bytes, waiting] = [0, []];
+  const waiting = [];
+  let bytes = 0;
   for (const value of benchmarkEvents(EVENTS)) {
     bytes += value.length;
     if (waiting.push({ value }) === 50_000) await broker.produce(TOPIC, waiting.splice(0));

@@ -163,3 +163,8 @@ test.each([
   // date -u -d 2026-03-04T10:15:00Z +%s
   expect(parseTime(time)).toBe(1772619300_000);
 });
+
+test("ignored features are left out", () => {
+  const { batches } = decode([event({ features: { a: 1, request: "r-1" } })], { ignored: ["request"] });
+  expect([...batches[0].features.keys()]).toEqual(["a"]);
+});

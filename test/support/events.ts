@@ -14,7 +14,7 @@ const sigmoid = (value) => 1 / (1 + Math.exp(-value));
  * A small scored stream. `a` and `b` correlate at 0.7; the score leans on `a` most, and ignores `idle`.
  * `change(event, index, random)` edits each event after it is scored.
  */
-export function makeEvents(count, seed, change = (_event, _index, _random) => {}) {
+export function makeEvents(count, seed, change = () => {}) {
   const random = new Random(seed);
   const extra = new Random(seed + 1_000_003);
   return Array.from({ length: count }, (_, index) => {
@@ -45,6 +45,7 @@ export function decode(events, options = {}) {
   const defaults = {
     partition: "test",
     missing: new MissingValues(),
+    ignored: [],
     latestTimeMs: Infinity,
     positiveClassOf: () => undefined,
   };

@@ -1,7 +1,6 @@
 import { onTestFinished } from "vitest";
 import { TEMPORARY } from "../../connectors/sqlite/database.js";
 import { StateStore } from "../../connectors/sqlite/state-store.js";
-import { MissingValues } from "../../src/events/cell-text.js";
 import { silentLogger } from "../../src/logger.js";
 import { Engine } from "../../src/pipeline/engine.js";
 import { configOf, messagesOf, START_MS } from "./events.js";
@@ -24,7 +23,7 @@ export function liveEngine(
   const engine = new Engine({
     store,
     clock,
-    missing: new MissingValues(),
+    columns: config.columns,
     logger: silentLogger,
     settingsOf: (model) => config.model(model),
     referenceFileOf: () => referenceFile,

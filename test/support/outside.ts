@@ -15,8 +15,8 @@ const PARTS = {
   },
   data: { present: () => existsSync(SHARED_DATA), absent: "../shared/data is absent" },
   java: {
-    present: () => runs("java", "-version") && runs("mvn", "--version"),
-    absent: "Java 17 and Maven are needed for the Kafka broker",
+    present: () => runs("javac", "-version") && runs("mvn", "--version"),
+    absent: "A Java 17 JDK and Maven are needed for the Kafka broker",
   },
   webgpu: {
     present: () => existsSync("/usr/lib/chromium/vk_swiftshader_icd.json"),
