@@ -1,7 +1,7 @@
 import type { Finding } from "../monitors/monitor.js";
 import type { Rules } from "../settings/rules.js";
 import type { Alert, AlertKind } from "./alert.js";
-import { alertId, type Incident, standingFindings, type Step, stepIncident } from "./incident.js";
+import { alertId, type Incident, type Step, stepIncident } from "./incident.js";
 
 /** Why an alert is being saved. People are told of `fired`, `widened` (new subjects) and `resolved`. */
 export type AlertChange = "pending" | "dismissed" | "fired" | "widened" | "refreshed" | "resolved";
@@ -23,8 +23,14 @@ export class AlertBook {
     return [...this.incidents.values()].map(({ alert }) => alert);
   }
 
-  standing(version: string): Finding[] {
-    return [...this.incidents.values()].filter(({ alert }) => alert.version === version).flatMap(standingFindings);
+  /** The findings that a version's firing alerts rest on, and those that wait to be confirmed. */
+  findings(version: string): { standing: Finding[]; pending: Finding[] } {
+    const signals = [...this.incidents.values()].flatMap((incident) =>
+      incident.alert.version === version ? incident.signals : [],
+    );
+    const where = (confirmed: boolean): Finding[] =>
+      signals.filter((signal) => signal.confirmed === confirmed).map(({ finding }) => finding);
+    return { standing: where(true), pending: where(false) };
   }
 
   step(kind: AlertKind, findings: readonly Finding[], step: Step, rules: Rules): void {

@@ -51,3 +51,32 @@ export function keepCauses(
     return !accountedFor.has(name) && (isFeature(name) || inputsMoved || !(inputsBroken || partedTwins.size > 0));
   });
 }
+
+const CONSEQUENCE = "consequence";
+/** After every feature, and before the outputs. */
+const CONSEQUENCE_WEIGHT = 0.002;
+
+/**
+ * A fall in performance that begins together with a shift in the inputs is told in the shift's alert. One that comes
+ * before or after it has its own, so that an old or silenced drift alert can never hide it.
+ */
+export function joinConsequences(
+  findings: readonly Finding[],
+  { standing, pending }: { standing: readonly Finding[]; pending: readonly Finding[] },
+  isFeature: (name: string) => boolean,
+): Finding[] {
+  const shiftedIn = (from: readonly Finding[]): string[] =>
+    from
+      .filter(({ topic, subjects }) => topic === DISTRIBUTION && isFeature(subjects[0]))
+      .map(({ subjects }) => subjects[0]);
+  const [now, before] = [shiftedIn(findings), shiftedIn([...standing, ...pending])];
+  const beginsNow = !standing.some(({ kind }) => kind === "drift" || kind === "performance");
+  if (now.length === 0 || !(beginsNow || standing.some(({ topic }) => topic === CONSEQUENCE))) return [...findings];
+  // A shift seen only once may be chance, so until it returns the fall is followed under both kinds.
+  const lasts = now.some((name) => before.includes(name));
+  return findings.flatMap((finding) => {
+    if (finding.kind !== "performance") return [finding];
+    const consequence: Finding = { ...finding, kind: "drift", topic: CONSEQUENCE, weight: CONSEQUENCE_WEIGHT };
+    return lasts ? [consequence] : [consequence, finding];
+  });
+}

@@ -81,11 +81,6 @@ export function stepIncident(
   return { alert, signals, clearWindows, clearRows };
 }
 
-/** The findings that a firing incident rests on. */
-export function standingFindings(incident: Incident): Finding[] {
-  return incident.signals.filter(({ confirmed }) => confirmed).map(({ finding }) => finding);
-}
-
 export function alertId(kind: AlertKind, { model, version, name }: Pick<Step, "model" | "version" | "name">): string {
   return `${kind}-${createHash("sha256")
     .update(JSON.stringify([model, version, name]))

@@ -132,7 +132,7 @@ export class Engine {
     return { accepted, rejections };
   }
 
-  /** Closes the windows that are due, and notices silence. */
+  /** Ends warm-ups, closes the windows that are due, and notices silence. */
   advance(): void {
     const { clock } = this.options;
     const nowMs = this.now();
@@ -140,7 +140,9 @@ export class Engine {
     const partitionsMs = this.progress.timeMs(nowMs, idleMs);
     const caughtUp =
       idleMs !== Infinity && [...this.progress.backlog.values()].every((messages) => messages < Infinity);
+    const unread = this.progress.unread();
     for (const model of this.models.values()) {
+      if (model.endWarmUp(nowMs, unread)) this.changed.add(model);
       const ownMs = model.clock.isIdle(nowMs, idleMs) ? model.clock.coastingTimeMs(nowMs) : model.clock.timeMs;
       // A producer whose clock runs ahead must not close the windows that others are still filling.
       const reachedMs = Math.min(partitionsMs, ownMs, clock === null ? Infinity : nowMs);

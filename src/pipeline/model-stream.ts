@@ -86,11 +86,29 @@ export class ModelStream {
     if (windows !== null) {
       for (const batch of usable)
         rejections.push(rejectRows(batch, windows.place(partition, batch, nowMs), "late", TOO_LATE));
-    } else if (usable.length > 0) {
-      this.warmUp.add({ partition, batches: usable });
-      this.endWarmUp(nowMs, false);
-    }
+    } else if (usable.length > 0) this.warmUp.add({ partition, batches: usable });
     return rejections.flat();
+  }
+
+  /** Pins a reference if there now can be one, and says whether it did. `unread` is null once the input has ended. */
+  endWarmUp(nowMs: number, unread: ReadonlyMap<string, number> | null): boolean {
+    const { referenceFile } = this.context;
+    const first = this.warmUp.arrivals.at(0)?.batches[0];
+    if (first === undefined) return false;
+    const file = referenceFile && fileFits(referenceFile, first) ? referenceFile : null;
+    const needed = warmUpEvents(this.context.settings());
+    if (file !== null && fileHasOutputs(file, first)) this.pin({ inputs: file, scored: null });
+    else {
+      const events =
+        unread === null || this.warmUp.count >= needed ? this.warmUp.firstEvents(needed, unread ?? new Map()) : null;
+      if (events === null) return false;
+      this.pin(file === null ? { inputs: events, scored: null } : { inputs: file, scored: events });
+    }
+    const { arrivals } = this.warmUp;
+    this.warmUp = new WarmUp();
+    for (const { partition, batches } of arrivals)
+      for (const batch of batches) this.windows?.place(partition, batch, nowMs);
+    return true;
   }
 
   addLabels(labels: readonly LateLabel[], nowMs: number): void {
@@ -99,7 +117,7 @@ export class ModelStream {
   }
 
   finish(nowMs: number): void {
-    if (this.windows === null) this.endWarmUp(nowMs, true);
+    this.endWarmUp(nowMs, null);
     this.windows?.finish();
   }
 
@@ -144,24 +162,6 @@ export class ModelStream {
       clock: this.clock.toState(),
       fileDigest: this.fileDigest,
     };
-  }
-
-  private endWarmUp(nowMs: number, inputEnded: boolean): void {
-    const { referenceFile } = this.context;
-    const first = this.warmUp.arrivals.at(0)?.batches[0];
-    if (first === undefined) return;
-    const file = referenceFile && fileFits(referenceFile, first) ? referenceFile : null;
-    const needed = warmUpEvents(this.context.settings());
-    if (file !== null && fileHasOutputs(file, first)) this.pin({ inputs: file, scored: null });
-    else {
-      const events = inputEnded || this.warmUp.count >= needed ? this.warmUp.firstEvents(needed) : null;
-      if (events === null) return;
-      this.pin(file === null ? { inputs: events, scored: null } : { inputs: file, scored: events });
-    }
-    const { arrivals } = this.warmUp;
-    this.warmUp = new WarmUp();
-    for (const { partition, batches } of arrivals)
-      for (const batch of batches) this.windows?.place(partition, batch, nowMs);
   }
 
   private pin(reference: Reference): void {

@@ -49,10 +49,13 @@ export class Progress {
     let slowest = Infinity;
     for (const clock of this.clocks.values())
       if (!clock.isIdle(nowMs, idleMs)) slowest = Math.min(slowest, clock.timeMs);
-    for (const [partition, messages] of this.backlog) {
-      if (messages > 0) slowest = Math.min(slowest, this.clocks.get(partition)?.timeMs ?? -Infinity);
-    }
-    return slowest;
+    return Math.min(slowest, ...this.unread().values());
+  }
+
+  /** The partitions that have a backlog, with the event time that each has reached. */
+  unread(): Map<string, number> {
+    const behind = [...this.backlog].filter(([, messages]) => messages > 0);
+    return new Map(behind.map(([partition]) => [partition, this.clocks.get(partition)?.timeMs ?? -Infinity]));
   }
 
   toState(): ProgressState {

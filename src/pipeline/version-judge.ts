@@ -1,6 +1,6 @@
 import type { AlertKind } from "../alerts/alert.js";
 import type { AlertBook } from "../alerts/alert-book.js";
-import { keepCauses } from "../alerts/causes.js";
+import { joinConsequences, keepCauses } from "../alerts/causes.js";
 import type { Step } from "../alerts/incident.js";
 import type { Evaluation } from "../evaluation/evaluate-window.js";
 import type { Finding, Monitor } from "../monitors/monitor.js";
@@ -39,19 +39,22 @@ export class VersionJudge {
     const { model, version, start, end, count: rows } = report;
     const step: Step = { model, version, start, end, rows, name: `window ${report.sequence}` };
     this.lastWindowRows = rows;
-    const byKind = this.run(WINDOW_MONITORS, evaluation, rules);
-    const causes = keepCauses([...byKind.values()].flat(), this.book.standing(version), (name) =>
-      Object.hasOwn(report.features, name),
-    );
-    for (const kind of byKind.keys())
-      this.book.step(
-        kind,
-        causes.filter((finding) => finding.kind === kind),
-        step,
-        rules,
-      );
     this.lateLabels.merge(summary.outcomes);
-    this.judgeOutcomes(summary.profile.outcome, step, rules);
+    const byKind = new Map([
+      ...this.run(WINDOW_MONITORS, evaluation, rules),
+      ...this.runOnOutcomes(summary.profile.outcome, rules),
+    ]);
+    const isFeature = (name: string): boolean => Object.hasOwn(report.features, name);
+    const known = this.book.findings(version);
+    const causes = joinConsequences(
+      keepCauses([...byKind.values()].flat(), known.standing, isFeature),
+      known,
+      isFeature,
+    );
+    for (const kind of byKind.keys()) {
+      const ofKind = causes.filter((finding) => finding.kind === kind);
+      this.book.step(kind, ofKind, step, rules);
+    }
   }
 
   addLateLabels(labels: OutcomeSummary): void {
@@ -67,7 +70,8 @@ export class VersionJudge {
   ): void {
     const rows = this.lateLabels.labels.toState().labelled;
     if (rows < (atEnd ? 1 : Math.max(LEAST_LABELS, this.lastWindowRows))) return;
-    this.judgeOutcomes(profile, { ...at, rows, name: `label batch ${this.labelRounds++}` }, rules);
+    const step = { ...at, rows, name: `label batch ${this.labelRounds++}` };
+    for (const [kind, findings] of this.runOnOutcomes(profile, rules)) this.book.step(kind, findings, step, rules);
   }
 
   /** Forgets what was measured against a reference that has been replaced. */
@@ -81,11 +85,10 @@ export class VersionJudge {
     return { monitors, lateLabels: this.lateLabels.toState(), lastWindowRows, labelRounds };
   }
 
-  private judgeOutcomes(profile: OutcomeProfile, step: Step, rules: Rules): void {
+  private runOnOutcomes(profile: OutcomeProfile, rules: Rules): Map<AlertKind, Finding[]> {
     const evidence = { profile, outcomes: this.lateLabels };
     this.lateLabels = new OutcomeSummary();
-    for (const [kind, findings] of this.run(OUTCOME_MONITORS, evidence, rules))
-      this.book.step(kind, findings, step, rules);
+    return this.run(OUTCOME_MONITORS, evidence, rules);
   }
 
   /** A kind is absent when none of its monitors had anything new to judge. */

@@ -10,6 +10,9 @@ export interface Arrival {
 
 export type WarmUpState = readonly Arrival[];
 
+/** How many more rows are held while a partition is waited for. */
+const MOST_EXTRA_ROWS = 100_000;
+
 /** Holds a model's first events until they can be its reference. They then go through the windows like any others. */
 export class WarmUp {
   readonly arrivals: Arrival[] = [];
@@ -35,19 +38,35 @@ export class WarmUp {
     else this.arrivals.push({ partition, batches: admitted });
   }
 
-  /** Exactly the first `events`, however they were batched. Null when there are none. */
-  firstEvents(events: number): ReferenceRows | null {
-    const collector = new ReferenceCollector();
-    let wanted = events;
-    for (const { batches } of this.arrivals) {
-      if (wanted === 0) break;
+  /**
+   * Exactly the earliest `events`, however they were batched and whichever partition was read first. Null when there
+   * are none, or while one of the `unread` partitions, given with the event time each has reached, may hold earlier ones.
+   */
+  firstEvents(events: number, unread: ReadonlyMap<string, number>): ReferenceRows | null {
+    const taken = new Map<string, number>();
+    const pieces: ColumnBatch[] = [];
+    for (const { partition, batches } of this.arrivals) {
+      const wanted = events - (taken.get(partition) ?? 0);
+      if (wanted === 0) continue;
       const all = concatBatches(batches);
       const rows = rowRange(0, all.length)
         .sort((a, b) => all.positions[a] - all.positions[b])
         .subarray(0, wanted);
-      collector.add(withoutEmptyColumns(selectRows(all, rows), all));
-      wanted -= rows.length;
+      pieces.push(withoutEmptyColumns(selectRows(all, rows), all));
+      taken.set(partition, events - wanted + rows.length);
     }
+    if (pieces.length === 0) return null;
+    const candidates = concatBatches(pieces);
+    const { times } = candidates;
+    const earliest = rowRange(0, candidates.length)
+      .sort((a, b) => times[a] - times[b] || a - b)
+      .subarray(0, events);
+    const lastMs = times[earliest[earliest.length - 1]];
+    const mayHoldEarlier = ([partition, reachedMs]: readonly [string, number]): boolean =>
+      taken.get(partition) !== events && reachedMs < lastMs;
+    if (this.count < events + MOST_EXTRA_ROWS && [...unread].some(mayHoldEarlier)) return null;
+    const collector = new ReferenceCollector();
+    collector.add(selectRows(candidates, earliest));
     return collector.finish("first events");
   }
 }

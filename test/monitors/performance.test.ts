@@ -93,3 +93,15 @@ test("a prediction and its label wait for each other no longer, and no more of t
   send(events.slice(400));
   expect(windows().map(({ performance }) => performance.labelled)).toEqual([0, 0, 100, 0, 0, 100]);
 });
+
+test("a fall that begins with a shift is part of the shift's alert, and a later one has its own", async () => {
+  const alertsWith = async (fallFrom) => {
+    const events = labelled(10_000, ({ score }, index) => (index < fallFrom ? score : 0.5));
+    for (const { features } of events.slice(4000)) features.idle += 1;
+    return (await replayEvents(events, ungrouped)).alerts;
+  };
+  expect(await alertsWith(4000)).toMatchObject([
+    { kind: "drift", summary: expect.stringMatching(/median of "idle" rose.*; accuracy fell/) },
+  ]);
+  expect((await alertsWith(7000)).map(({ kind }) => kind)).toEqual(["drift", "performance"]);
+});

@@ -38,6 +38,28 @@ describe("time windows", () => {
     ]);
   });
 
+  test("have the earliest events as their reference, whichever partition of a backlog is read first", () => {
+    const events = during(0, 300).map((event, index) =>
+      index < 1200 ? event : { ...event, features: { ...event.features, idle: event.features.idle + 1 } },
+    );
+    const reportsAfter = (order) => {
+      const { engine, send, wait, windows } = liveEngine({ ...byTime, referenceEvents: 900 });
+      for (const partition of order) engine.progress.backlog.set(`p${partition}`, 1000);
+      for (const partition of order) {
+        send(
+          events.filter((_, index) => index % 3 === partition),
+          `p${partition}`,
+        );
+        engine.progress.backlog.set(`p${partition}`, 0);
+        wait(1);
+      }
+      return windows();
+    };
+    const reports = reportsAfter([0, 1, 2]);
+    expect(reports.map(({ features }) => features.idle.drift.drifted)).toEqual([false, false, true, true]);
+    expect(reportsAfter([2, 0, 1]).map(({ features }) => features)).toEqual(reports.map(({ features }) => features));
+  });
+
   test("are not held up by a partition that is empty or has gone idle", () => {
     const { engine, send, wait, windows } = liveEngine(byTime);
     engine.progress.backlog.set("empty", 0);
