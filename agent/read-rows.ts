@@ -25,7 +25,7 @@ export async function readRows(
     missing: new MissingValues(columns.missing),
     ignored: columns.ignore,
     latestTimeMs: Infinity,
-    positiveClassOf: (model: string) => config.model(model).positive,
+    classesOf: (model: string) => config.model(model),
   };
   let skipped = 0;
   let first: Rejection | undefined;
@@ -58,7 +58,8 @@ export async function readReferences(
 ): Promise<(model: string) => ReferenceRows | undefined> {
   const files = new Map<string, Map<string, ReferenceRows>>();
   for (const path of [config.reference, ...config.namedModels.map((name) => config.model(name).reference)]) {
-    if (path !== undefined && !files.has(path)) files.set(path, await readRows(path, config.columns, config, logger));
+    if (path !== undefined && !files.has(path))
+      files.set(path, await readRows(path, { ...config.columns, namesAreOptional: true }, config, logger));
   }
   return (model) => {
     const byModel = files.get(config.model(model).reference ?? "");

@@ -6,6 +6,8 @@ import { InputError, messageOf } from "../../src/errors.js";
 import { isTree, type Layer, type Tree } from "./layer.js";
 import { PATH_SETTINGS } from "./schema.js";
 
+/** Indentation and the space after a key, where text pasted from a web page has no-break spaces. */
+const SPACING = /^[ \u00a0]+|:\u00a0/gm;
 const MOST_BYTES = 4 * 1024 * 1024;
 
 /** Reads a YAML configuration file. */
@@ -41,7 +43,10 @@ function readText(file: string): string {
   const encoding =
     bytes[0] === 0xff || bytes[1] === 0 ? "utf-16le" : bytes[0] === 0xfe || bytes[0] === 0 ? "utf-16be" : "utf-8";
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
+    return new TextDecoder(encoding, { fatal: true })
+      .decode(bytes)
+      .replace(/\r\n?/g, "\n")
+      .replace(SPACING, (spacing) => spacing.replaceAll("\u00a0", " "));
   } catch {
     throw new InputError(`${file} is in an encoding that cannot be told from its bytes. Save it as UTF-8.`);
   }

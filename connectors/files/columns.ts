@@ -30,4 +30,7 @@ export const columnSettingsSchema = z.strictObject({
   headerLine: z.coerce.number().int().min(1).optional().describe("line that names the columns, counted from 1"),
 });
 
-export type ColumnSettings = z.infer<typeof columnSettingsSchema>;
+export type ColumnSettings = z.infer<typeof columnSettingsSchema> & {
+  /** For a reference, which may lack the scores, times and attributes that the settings name in live rows. */
+  readonly namesAreOptional?: boolean;
+};

@@ -22,10 +22,14 @@ export type Roles = Partial<Record<Role, NamedColumn>> & {
 export function assignRoles(names: readonly (string | null)[], settings: ColumnSettings): Roles {
   const columns = names.flatMap((name, index) => (name === null ? [] : [{ name, index }]));
   const roles: Partial<Record<Role, NamedColumn>> = {};
-  for (const role of ROLES) if (settings[role] !== undefined) roles[role] = lookUp(columns, settings[role], role);
-  const ignored = new Set(settings.ignore.map((name) => lookUp(columns, name, "ignore")));
+  const applies = (name: string | undefined): name is string =>
+    name !== undefined && !(settings.namesAreOptional && matches(columns, name).length === 0);
+  for (const role of ROLES) if (applies(settings[role])) roles[role] = lookUp(columns, settings[role], role);
+  const ignored = new Set(settings.ignore.filter(applies).map((name) => lookUp(columns, name, "ignore")));
   // A protected column takes the spelling of the setting, which is what the monitors look it up by.
-  const protectedNames = new Map(settings.protected.map((name) => [lookUp(columns, name, "protected"), name]));
+  const protectedNames = new Map(
+    settings.protected.filter(applies).map((name) => [lookUp(columns, name, "protected"), name]),
+  );
   const isSetAside = (column: NamedColumn): boolean => ignored.has(column) || Object.values(roles).includes(column);
   for (const role of OUTPUT_ROLES) {
     if (roles[role] !== undefined) continue;

@@ -54,20 +54,12 @@ export class LabelTable implements LabelStore {
         .lastInsertRowid,
     );
     this.held += ids.length;
-    return this.indexed.has(model) ? this.join(this.index(model, block, ids)) : [];
+    if (this.indexed.has(model)) return this.join(this.index(model, block, ids));
+    return this.hasWaitingLabels(model) ? this.join(this.startIndexing(model)) : [];
   }
 
   addLabels(model: string, labels: readonly LateLabel[], nowMs: number): Joined[] {
-    if (!this.indexed.has(model)) {
-      this.indexed.add(model);
-      this.sql.run("INSERT INTO labelled_models VALUES (?)", model);
-      for (const { block } of this.sql.all<{ block: number }>(
-        "SELECT block FROM prediction_blocks WHERE model = ?",
-        model,
-      )) {
-        this.index(model, block, this.load(block).rows.ids);
-      }
-    }
+    if (!this.indexed.has(model)) this.startIndexing(model);
     const matches: Match[] = [];
     for (const { id, label } of labels) {
       const found = this.sql.get<{ block: number; row: number }>(
@@ -105,9 +97,22 @@ export class LabelTable implements LabelStore {
     this.sql.run("DELETE FROM waiting_labels WHERE place < ?", Math.max(fresh?.place ?? newest + 1, newest - most + 1));
   }
 
+  private hasWaitingLabels(model: string): boolean {
+    return this.sql.get("SELECT 1 FROM waiting_labels WHERE model = ? LIMIT 1", model) !== undefined;
+  }
+
+  /** A model without predictions is not marked, so that labels with made-up names leave nothing behind. */
+  private startIndexing(model: string): Match[] {
+    const blocks = this.sql.all<{ block: number }>("SELECT block FROM prediction_blocks WHERE model = ?", model);
+    if (blocks.length === 0) return [];
+    this.indexed.add(model);
+    this.sql.run("INSERT INTO labelled_models VALUES (?)", model);
+    return blocks.flatMap(({ block }) => this.index(model, block, this.load(block).rows.ids));
+  }
+
   /** Returns the rows whose labels were already waiting, and indexes the rest. */
   private index(model: string, block: number, ids: ColumnBatch["ids"]): Match[] {
-    const anyWaiting = this.sql.get("SELECT 1 FROM waiting_labels WHERE model = ? LIMIT 1", model) !== undefined;
+    const anyWaiting = this.hasWaitingLabels(model);
     return ids.flatMap((id, row) => {
       const waiting =
         anyWaiting &&

@@ -52,6 +52,7 @@ export const STATE_MIGRATIONS: readonly string[] = [
     block INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, serial INTEGER NOT NULL, at_ms INTEGER NOT NULL,
     count INTEGER NOT NULL, rows BLOB NOT NULL
   ) STRICT;
+  CREATE INDEX prediction_blocks_by_model ON prediction_blocks (model);
   CREATE TABLE labelled_models (model TEXT PRIMARY KEY) STRICT;
   CREATE TABLE prediction_ids (
     model TEXT NOT NULL, id TEXT NOT NULL, block INTEGER NOT NULL, row INTEGER NOT NULL, PRIMARY KEY (model, id)

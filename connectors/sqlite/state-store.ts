@@ -68,6 +68,10 @@ export class StateStore implements Store {
     };
   }
 
+  forgetModel(name: string): void {
+    this.sql.run("DELETE FROM models WHERE name = ?", name);
+  }
+
   saveAlert(alert: Alert, change: AlertChange, nowMs: number): void {
     this.alerts.save(alert, change);
     if (change === "fired" || change === "widened" || change === "resolved") this.changes.append(alert, change, nowMs);

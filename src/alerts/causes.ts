@@ -2,8 +2,7 @@
 import { TWINS } from "../monitors/attribution-drift.js";
 import { DEPENDENCE, DISTRIBUTION } from "../monitors/drift.js";
 import type { Finding } from "../monitors/monitor.js";
-import { NEW_COLUMN } from "../monitors/quality.js";
-import { OUT_OF_RANGE, VANISHED } from "../monitors/quality-checks.js";
+import { NEW_COLUMN, OUT_OF_RANGE, VANISHED } from "../monitors/quality-checks.js";
 
 /**
  * `standing` holds the findings of alerts that are firing. They still count as causes in a window that misses

@@ -27,7 +27,7 @@ const UNATTRIBUTED = { excir: null, mcir: { score: null, uniqueInformation: null
 export function evaluateWindow(
   summary: WindowSummary,
   rules: Rules,
-  { model, sequence, place }: { model: string; sequence: number; place: WindowPlace },
+  { model, sequence, place }: { model: string; sequence: number; place: Pick<WindowPlace, "version" | "span"> },
 ): Evaluation {
   const { profile } = summary;
   const view = viewOf(summary);
@@ -62,9 +62,10 @@ export function reportOutcomes(
   profile: OutcomeProfile,
   outcomes: OutcomeSummary,
 ): Pick<WindowReport, "fairness" | "performance"> {
+  const trusted = outcomes.trusted();
   return {
-    fairness: reportFairness(outcomes.groups, profile.rule.scoreIsProbability),
-    performance: reportPerformance(profile, outcomes),
+    fairness: reportFairness(trusted.groups, profile.rule.scoreIsProbability),
+    performance: reportPerformance(profile, trusted),
   };
 }
 

@@ -85,7 +85,7 @@ export type FairnessReport = {
 export interface PerformanceReport {
   readonly task: "binary" | "multiclass" | "regression";
   readonly labelled: number;
-  /** Labels that name no known class, or are not a number for a regression. */
+  /** Labels that name no known class or are no number. Past 5% of a window's, all of them count as unusable. */
   readonly unusableLabels: number;
   /** With three or more classes, precision, recall, F1 and AUC are unweighted means over the classes. */
   readonly accuracy: number | null;

@@ -34,7 +34,8 @@ export function readCell(raw: string, missing: MissingValues): Cell {
   if (BOOLEAN.test(text)) return text.toLowerCase();
   const infinite = INFINITY.exec(text);
   if (infinite) return infinite[1] === "-" ? -Infinity : Infinity;
-  return text.length > LIMITS.categoryLength ? shortened(text) : text;
+  // Half a surrogate pair would not come back from storage as it went in.
+  return (text.length > LIMITS.categoryLength ? shortened(text) : text).toWellFormed();
 }
 
 /** Copied character by character, because a slice would keep the whole text in memory. */

@@ -2,20 +2,19 @@ import type { Message } from "../pipeline/source.js";
 import { BatchBuilder, type ColumnSetBuilder } from "./batch-builder.js";
 import type { MissingValues } from "./cell-text.js";
 import { positiveOfTwo } from "./classes.js";
-import {
-  CLASS_SCORE_PREFIX,
-  type ColumnBatch,
-  DEFAULT_MODEL,
-  DEFAULT_VERSION,
-  LABEL,
-  PREDICTION,
-  SCORE,
-} from "./column-batch.js";
+import { withoutFeatures } from "./clean-batch.js";
+import { CLASS_SCORE_PREFIX, DEFAULT_MODEL, DEFAULT_VERSION, LABEL, PREDICTION, SCORE } from "./column-batch.js";
 import type { Decoded, LateLabel, ModelUpdate, Rejection } from "./decoded.js";
 import { LIMITS } from "./limits.js";
 import { parseMessage, Refusal } from "./parse-json.js";
 import { parseTime } from "./time.js";
 import { type PredictionMessage, UNREADABLE_TIME, validateMessage } from "./validate.js";
+
+export interface ClassNames {
+  readonly positive?: string;
+  /** What the places in a list of scores stand for; by default 0, 1, 2 … */
+  readonly classes?: readonly string[];
+}
 
 export interface DecodeOptions {
   readonly partition: string;
@@ -24,7 +23,7 @@ export interface DecodeOptions {
   readonly ignored: readonly string[];
   /** Later events are refused, since they would close every window before them. Infinity in a replay. */
   readonly latestTimeMs: number;
-  readonly positiveClassOf: (model: string) => string | undefined;
+  readonly classesOf: (model: string) => ClassNames;
 }
 
 /** Turns JSON messages into columns. It never throws: a message that cannot be used becomes a rejection. */
@@ -68,7 +67,7 @@ export function decodeMessages(messages: readonly Message[], options: DecodeOpti
     rejections.push({ reason: refusal.reason, detail: refusal.detail, position: Number(message.offset), payload });
   }
   return {
-    batches: builders.all.map((builder) => without(options.ignored, builder.build())),
+    batches: builders.all.map((builder) => withoutFeatures(builder.build(), options.ignored)),
     updates,
     labels,
     rejections,
@@ -79,11 +78,6 @@ const FROM_THE_FUTURE = new Refusal(
   "future",
   `The event is dated more than ${LIMITS.futureMs / 3_600_000} hours ahead. Check the producer's clock and time unit.`,
 );
-
-function without(ignored: readonly string[], batch: ColumnBatch): ColumnBatch {
-  if (!ignored.some((name) => batch.features.has(name))) return batch;
-  return { ...batch, features: new Map([...batch.features].filter(([name]) => !ignored.includes(name))) };
-}
 
 function nameOf(value: string | number | null | undefined): string | null {
   return value === undefined || value === null || value === "" ? null : String(value).toWellFormed();
@@ -96,7 +90,11 @@ function fillRow(builder: BatchBuilder, row: number, event: PredictionMessage, o
   place = 0;
   for (const name in attributes) builder.attributes.columnAt(place++, name).set(row, attributes[name]);
   if (typeof score === "object" && score !== null) {
-    fillClassScores(builder.outputs, row, Object.entries(score), options.positiveClassOf(builder.model));
+    const { positive, classes } = options.classesOf(builder.model);
+    const scores = Object.entries(score);
+    if (Array.isArray(score) && classes?.length === score.length)
+      classes.forEach((name, place) => (scores[place][0] = name));
+    fillClassScores(builder.outputs, row, scores, positive);
   } else if (score !== undefined && score !== null) builder.outputs.column(SCORE).set(row, score);
   if (prediction !== undefined && prediction !== null) builder.outputs.column(PREDICTION).set(row, prediction);
   if (label !== undefined && label !== null) builder.outputs.column(LABEL).set(row, label);
@@ -118,7 +116,7 @@ function fillClassScores(
 }
 
 /** Past this many cells a batch is closed, so that events which each bring new names cannot fill memory. */
-const MOST_CELLS = 1 << 20;
+const MOST_CELLS = 1 << 18;
 
 class Builders {
   readonly all: BatchBuilder[] = [];

@@ -38,7 +38,7 @@ export const fairnessMonitor: OutcomeMonitor<ReadonlyMap<string, Track>> = {
       if (track.absent < LONGEST_ABSENCE && figures.includes(track.figure))
         tracks.set(key, { ...track, absent: track.absent + 1 });
     }
-    const comparisons = [...outcomes.groups.byName].flatMap(([name, { attributes, groups }]) =>
+    const comparisons = [...outcomes.trusted().groups.byName].flatMap(([name, { attributes, groups }]) =>
       figures.flatMap((figure) => {
         const shares = [...groups].map(([group, tally]) => [group, GROUP_RATES[FIGURES[figure].rate](tally)] as const);
         const latest = new Map(shares.filter(([, share]) => share.trials > 0));

@@ -36,7 +36,7 @@ export const performanceMonitor: OutcomeMonitor<PerformanceState> = {
   kind: "performance",
   judge({ profile, outcomes }, rules, state = { firstLabels: NO_LOSSES, gathered: NO_LOSSES }) {
     const withLatest = (losses: Losses): Losses =>
-      byLoss((loss) => mergeMoments(losses[loss], outcomes.labels.toState().losses[loss]));
+      byLoss((loss) => mergeMoments(losses[loss], outcomes.trusted().labels.toState().losses[loss]));
     const pinned = byLoss((loss) => profile.baselines[loss].moments);
     const hasPinned = labelsIn(pinned) >= LEAST_LABELS;
     if (!hasPinned && labelsIn(state.firstLabels) < BASELINE_LABELS) {

@@ -38,6 +38,13 @@ export const QUALITY_CHECKS: readonly ((inspection: Inspection) => Fault | null)
   vanishedCategories,
 ];
 
+export const NEW_COLUMN = "new column";
+
+export function appearance(name: string, share: number): Fault {
+  const clause = `${quote(name)}, which the reference lacks, has appeared in ${percent(share)} of rows`;
+  return { topic: NEW_COLUMN, clause, share, explainsDrift: false };
+}
+
 function hasRisen({ minShare, alpha }: Inspection, before: Share, now: Share): boolean {
   return rateOf(now) - rateOf(before) >= minShare && sharesPValue(before, now) < alpha;
 }
@@ -51,7 +58,7 @@ function faultShares({ column, rows }: Inspection, fault: keyof ColumnSummary["f
 
 function wrongType(inspection: Inspection): Fault | null {
   const [before, now] = faultShares(inspection, "wrongType");
-  if (!hasRisen(inspection, before, now)) return null;
+  if (sum(inspection.column.profile.counts) === 0 || !hasRisen(inspection, before, now)) return null;
   const clause = `${quote(inspection.column.name)} is text in ${percent(rateOf(now))} of rows, where it used to be a number`;
   return { topic: "type", clause, share: rateOf(now), explainsDrift: true };
 }
@@ -73,6 +80,7 @@ function missingRate(inspection: Inspection): Fault | null {
     0.25 * Math.min(rateOf(before), 1 - rateOf(before)),
   );
   if (change <= least || !(hasRisen(inspection, before, now) || hasRisen(inspection, now, before))) return null;
+  if (before.hits === before.trials) return appearance(column.name, 1 - rateOf(now));
   const clause =
     now.hits === rows
       ? `${quote(column.name)} has disappeared: it is missing in every row`

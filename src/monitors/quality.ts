@@ -2,13 +2,10 @@ import { LEAST_JUDGED_ROWS } from "../evaluation/column-report.js";
 import { minEffectOf } from "../settings/rules.js";
 import { sharesPValue } from "../stats/proportions.js";
 import type { Finding, WindowMonitor } from "./monitor.js";
-import { QUALITY_CHECKS } from "./quality-checks.js";
-import { percent, quote } from "./wording.js";
+import { appearance, type Fault, QUALITY_CHECKS } from "./quality-checks.js";
 
 /** The false-alarm rate of all quality checks together, as a share of drift's. */
 const ERROR_SHARE = 0.2;
-
-export const NEW_COLUMN = "new column";
 
 /** Inputs that are broken, as opposed to different. */
 export const qualityMonitor: WindowMonitor = {
@@ -32,8 +29,7 @@ export const qualityMonitor: WindowMonitor = {
       for (const check of QUALITY_CHECKS) {
         const fault = check(inspection);
         if (fault === null) continue;
-        const { share, ...told } = fault;
-        findings.push({ kind: "quality", subjects: [column.name], weight: share, ...told });
+        findings.push(findingOf(column.name, fault));
         break;
       }
     }
@@ -43,9 +39,12 @@ export const qualityMonitor: WindowMonitor = {
         sharesPValue({ hits: 0, trials: summary.profile.rows }, { hits, trials: rows }) >= alpha
       )
         continue;
-      const clause = `${quote(name)}, which the reference lacks, has appeared in ${percent(hits / rows)} of rows`;
-      findings.push({ kind: "quality", topic: NEW_COLUMN, subjects: [name], clause, weight: hits / rows / 2 });
+      findings.push(findingOf(name, appearance(name, hits / rows)));
     }
     return { findings, state: undefined };
   },
 };
+
+function findingOf(name: string, { share, ...told }: Fault): Finding {
+  return { kind: "quality", subjects: [name], weight: share, ...told };
+}

@@ -5,6 +5,7 @@ import type { OutcomeMonitor, WindowMonitor } from "./monitor.js";
 import { performanceMonitor } from "./performance.js";
 import { qualityMonitor } from "./quality.js";
 import { sequentialDriftMonitor } from "./sequential-drift.js";
+import { unreadableLabelsMonitor } from "./unreadable-labels.js";
 
 /** Listing a monitor here runs it, stores its state under its name, and holds it to the shared tests. */
 export const WINDOW_MONITORS: readonly WindowMonitor<unknown>[] = [
@@ -15,4 +16,8 @@ export const WINDOW_MONITORS: readonly WindowMonitor<unknown>[] = [
   attributionMonitor,
 ];
 
-export const OUTCOME_MONITORS: readonly OutcomeMonitor<unknown>[] = [fairnessMonitor, performanceMonitor];
+export const OUTCOME_MONITORS: readonly OutcomeMonitor<unknown>[] = [
+  fairnessMonitor,
+  performanceMonitor,
+  unreadableLabelsMonitor,
+];

@@ -53,13 +53,15 @@ export function findSegment(summary: WindowSummary, drifted: ColumnSummary): Non
   return best && { column: best.column, value: best.value };
 }
 
-/** Attributes, then categorical features, that both sides have. */
+/** Attributes, then features with categories or a few numeric codes, that both sides have. */
 function segmentColumns(
   summary: WindowSummary,
   reference: ColumnBatch,
   window: ColumnBatch,
 ): [string, Column, Column][] {
-  const categorical = summary.features.filter((column) => !column.isNumeric).map(({ name }) => name);
+  const categorical = summary.features
+    .filter(({ profile }) => (profile.digest?.means.length ?? 0) <= MOST_VALUES)
+    .map(({ name }) => name);
   return [...new Set([...window.attributes.keys(), ...categorical])].slice(0, MOST_COLUMNS).flatMap((name) => {
     const [before, now] = [reference, window].map((rows) => rows.attributes.get(name) ?? rows.features.get(name));
     return before && now ? [[name, before, now]] : [];

@@ -87,6 +87,15 @@ export class GroupTallies implements Sketch<GroupedOutcomes, GroupTalliesState> 
     for (const { attributes, groups, overflow } of other.byName.values()) this.absorb(attributes, groups, overflow);
   }
 
+  withoutLabels(): GroupTallies {
+    const copy = GroupTallies.fromState(this.toState());
+    for (const { groups } of copy.byName.values()) {
+      for (const [group, { rows, decided, selected }] of groups)
+        groups.set(group, { ...emptyTally(), rows, decided, selected });
+    }
+    return copy;
+  }
+
   toState(): GroupTalliesState {
     return [...this.byName.values()];
   }

@@ -2,8 +2,8 @@
 import { classKey, positiveOfTwo, usualSide } from "../events/classes.js";
 import { type Column, countCells } from "../events/column.js";
 import { CLASS_SCORE_PREFIX, type Columns, LABEL, PREDICTION, SCORE } from "../events/column-batch.js";
-import { inferKind } from "../profile/schema.js";
-import { sortedFinite } from "../stats/descriptive.js";
+import { byCountThenName, inferKind } from "../profile/schema.js";
+import { sortedFinite, sum } from "../stats/descriptive.js";
 
 /** The two classes as one column spells them. Null where the reference did not show one. */
 export interface BinaryCoding {
@@ -30,11 +30,16 @@ export interface OutcomeChoices {
 }
 
 const MOST_INTEGER_CLASSES = 20;
+/** A few error codes among a model's outputs do not change what kind of model it is. */
+const STRAY_SHARE = 0.01;
 
 /** The column's classes; null when it holds quantities. */
 function classesOf(column: Column | undefined): string[] | null {
   if (column === undefined) return [];
-  const classes = [...new Set([...countCells(column).keys()].map(classKey))];
+  const ranked = [...countCells(column)].sort(byCountThenName);
+  const rest = sum(ranked.slice(2).map(([, rows]) => rows));
+  const common = rest <= STRAY_SHARE * sum(ranked.map(([, rows]) => rows)) ? ranked.slice(0, 2) : ranked;
+  const classes = [...new Set(common.map(([name]) => classKey(name)))];
   if (inferKind(column) === "categorical") return classes;
   return classes.length <= MOST_INTEGER_CLASSES && classes.every((name) => /^-?\d+$/.test(name)) ? classes : null;
 }
@@ -44,7 +49,7 @@ function learnCoding(classes: readonly string[], declared: string | undefined, f
     const positive = positiveOfTwo(classes[0], classes[1], declared ?? fallback?.positive ?? undefined);
     return { positive, negative: classes[positive === classes[0] ? 1 : 0], restIsNegative: false };
   }
-  if (fallback !== undefined) return fallback;
+  if (fallback !== undefined && (declared === undefined || classKey(declared) === fallback.positive)) return fallback;
   if (declared !== undefined) return { positive: classKey(declared), negative: null, restIsNegative: true };
   return { positive: null, negative: null, restIsNegative: false };
 }
@@ -54,7 +59,9 @@ export function learnOutcomeRule(outputs: Columns, choices: OutcomeChoices): Out
   const scoreColumns = classScores.length > 0 ? classScores.map(([, column]) => column) : [outputs.get(SCORE)];
   const scoreIsProbability = scoreColumns.every((column) => {
     const scores = sortedFinite(column?.numbers ?? []);
-    return scores.length > 0 && scores[0] >= 0 && scores[scores.length - 1] <= 1 + 1e-6;
+    return (
+      scores.length > 0 && scores.filter((score) => score < 0 || score > 1 + 1e-6).length <= STRAY_SHARE * scores.length
+    );
   });
   const predicted = classScores.length > 0 ? [] : classesOf(outputs.get(PREDICTION));
   const labelled = classesOf(outputs.get(LABEL));

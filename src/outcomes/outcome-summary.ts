@@ -22,6 +22,8 @@ export interface OutcomeSummaryState {
   readonly expected: ExpectedTally;
 }
 
+const MOST_UNUSABLE_SHARE = 0.05;
+
 /** Decisions and labels, overall and per group. It is the only part of a window that changes after it closes. */
 export class OutcomeSummary {
   constructor(
@@ -48,6 +50,20 @@ export class OutcomeSummary {
     const outcomes = readOutcomes(profile.rule, batch);
     this.groups.add({ groupings: groupingsOf(profile.groups, batch), outcomes, labelsOnly: true });
     this.labels.add({ rule: profile.rule, outcomes });
+  }
+
+  /** When many labels match no class, those that do are probably misread too: 1 and 2 against 0 and 1, say. */
+  get labelsAreReadable(): boolean {
+    const { labelled, unusable } = this.labels.toState();
+    return unusable <= MOST_UNUSABLE_SHARE * (labelled + unusable);
+  }
+
+  /** Itself, or when its labels cannot be read, a copy in which all of them count as unusable. */
+  trusted(): OutcomeSummary {
+    if (this.labelsAreReadable) return this;
+    const { labelled, unusable } = this.labels.toState();
+    const labels = LabelTally.fromState({ ...new LabelTally().toState(), unusable: labelled + unusable });
+    return new OutcomeSummary(this.groups.withoutLabels(), labels, this.expected);
   }
 
   merge(other: OutcomeSummary): void {

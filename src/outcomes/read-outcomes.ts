@@ -106,8 +106,13 @@ function readManyClasses(rule: OutcomeRule, batch: ColumnBatch): Read {
       topClass[row] = index;
     });
   }
-  const predicted = fillFrom(cellsAs(batch, PREDICTION, indexOf), topClass);
-  const actual = cellsAs(batch, LABEL, indexOf);
+  const stated = cellsAs(batch, PREDICTION, indexOf);
+  // Scores whose names are not the predictions' would give confident nonsense, so they are set aside.
+  const contradictions = stated.filter((index, row) => Math.abs(index - topClass[row]) > 0).length;
+  if (2 * contradictions > batch.length) classScores.clear();
+  const predicted = fillFrom(stated, topClass);
+  const isScored = (index: number): boolean => classScores.size === 0 || classScores.has(index);
+  const actual = cellsAs(batch, LABEL, indexOf).map((index) => (isScored(index) ? index : NaN));
   const own = predicted.map((index, row) => classScores.get(index)?.[row] ?? top[row]);
   const positive = rule.prediction.positive === null ? null : (indices.get(rule.prediction.positive) ?? -1);
   const isPositive = (index: number): number =>

@@ -2,6 +2,7 @@ import type { Alert } from "../alerts/alert.js";
 import { AlertBook, type AlertChange } from "../alerts/alert-book.js";
 import type { AuditRecord } from "../audit/report.js";
 import { MissingValues } from "../events/cell-text.js";
+import { withMissing, withoutFeatures } from "../events/clean-batch.js";
 import { rowRange } from "../events/column-batch.js";
 import { decodeMessages } from "../events/decode.js";
 import type { Decoded, Rejection } from "../events/decoded.js";
@@ -10,7 +11,7 @@ import type { Logger } from "../logger.js";
 import type { WindowReport } from "../evaluation/report.js";
 import type { ReferenceRows } from "../profile/reference-rows.js";
 import type { ModelSettings } from "../settings/model-settings.js";
-import { logPinned } from "./log-pinned.js";
+import { logFirstWindow, logPinned } from "./blind-spots.js";
 import { ModelStream, type ModelStreamState } from "./model-stream.js";
 import { alertOnAudit, endSilence, watchForSilence } from "./outright-alerts.js";
 import { Progress } from "./progress.js";
@@ -44,6 +45,7 @@ export type Happening =
   | { readonly type: "update"; readonly model: string; readonly version: string };
 
 const LIVE_LATENESS_MS = 30_000;
+const ABANDONED_MS = 3_600_000;
 const TOO_MANY_MODELS = `There are already ${LIMITS.models} models. Check that "model" is not an id or a version.`;
 const TOO_MANY_AUDITS = `${LIMITS.queuedAudits} audits are already waiting. Send the update again when they are done.`;
 
@@ -81,7 +83,7 @@ export class Engine {
       missing: this.missing,
       ignored: this.options.columns.ignore,
       latestTimeMs: this.options.clock === null ? Infinity : this.now() + LIMITS.futureMs,
-      positiveClassOf: (model) => this.options.settingsOf(model).positive,
+      classesOf: (model) => this.options.settingsOf(model),
     });
   }
 
@@ -105,9 +107,9 @@ export class Engine {
       }
     }
     for (const [name, labels] of byModel(decoded.labels)) {
-      const model = this.modelNamed(name);
-      if (model === null) for (const { position, ...label } of labels) refuse(position, label);
-      else model.addLabels(labels, nowMs);
+      // A label may wait for a model that has yet to be seen, but it does not make one.
+      const joined = store.labels.addLabels(name, labels, nowMs);
+      if (joined.length > 0) this.modelNamed(name)?.windows?.credit(joined);
     }
     for (const update of decoded.updates) {
       const { position, ...message } = update;
@@ -189,9 +191,22 @@ export class Engine {
 
   /** The model, marked as changed; null when it is new and there is no room. */
   private modelNamed(name: string): ModelStream | null {
-    const model = this.models.get(name) ?? (this.models.size < LIMITS.models ? this.addModel(name) : null);
+    const model = this.models.get(name) ?? (this.makeRoom() ? this.addModel(name) : null);
     if (model !== null) this.changed.add(model);
     return model;
+  }
+
+  /** At the cap, a model that never got past warming up and has long been quiet gives up its place. */
+  private makeRoom(): boolean {
+    if (this.models.size < LIMITS.models) return true;
+    const abandoned = [...this.models.values()].find(
+      ({ windows, clock, context }) =>
+        windows === null && clock.isIdle(this.now(), ABANDONED_MS) && context.book.open().length === 0,
+    );
+    if (abandoned === undefined) return false;
+    this.changed.delete(abandoned);
+    this.options.store.forgetModel(abandoned.context.name);
+    return this.models.delete(abandoned.context.name);
   }
 
   private addModel(name: string, state?: ModelStreamState): ModelStream {
@@ -206,8 +221,13 @@ export class Engine {
         store,
         book: new AlertBook(saveAlert, state?.alerts),
         referenceFile: this.options.referenceFileOf(name),
+        isReplay: this.options.clock === null,
+        clean: (rows) => withMissing(withoutFeatures(rows, this.options.columns.ignore), this.missing),
         settings: () => this.options.settingsOf(name),
-        onWindow: (report) => this.happenings.push({ type: "window", report }),
+        onWindow: (report) => {
+          if (report.sequence === 0) logFirstWindow(logger, report, this.options.settingsOf(name));
+          this.happenings.push({ type: "window", report });
+        },
         onPinned: (profile, unusedFile) => logPinned(logger, name, profile, this.options.settingsOf(name), unusedFile),
       },
       this.now(),

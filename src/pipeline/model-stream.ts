@@ -1,12 +1,11 @@
 import type { AlertBookState } from "../alerts/alert-book.js";
 import { InputError } from "../errors.js";
 import { type ColumnBatch, concatBatches, rowRange, selectRows } from "../events/column-batch.js";
-import type { LateLabel, Rejection } from "../events/decoded.js";
-import { LIMITS } from "../events/limits.js";
+import type { Rejection } from "../events/decoded.js";
 import { learnProfile, type Reference, referenceId, type ReferenceProfile } from "../profile/reference-profile.js";
 import type { ReferenceRows } from "../profile/reference-rows.js";
-import { warmUpEvents } from "../settings/model-settings.js";
 import { EventClock, type EventClockState } from "../windows/event-clock.js";
+import { Admission } from "./admission.js";
 import { fileDigest, fileFits, fileHasOutputs, referenceOfPeriod, withFile } from "./model-reference.js";
 import { type ModelContext, ModelWindows, type ModelWindowsState } from "./model-windows.js";
 import { rejectRows } from "./reject-rows.js";
@@ -23,6 +22,9 @@ export interface ModelStreamState {
 
 export interface StreamContext extends ModelContext {
   readonly referenceFile: ReferenceRows | undefined;
+  readonly isReplay: boolean;
+  /** Applies today's ignored features and missing values to rows that were stored under other ones. */
+  clean(rows: ColumnBatch): ColumnBatch;
   onPinned(profile: ReferenceProfile, unusedFile: boolean): void;
 }
 
@@ -32,6 +34,7 @@ export class ModelStream {
   windows: ModelWindows | null = null;
   readonly clock: EventClock;
   private warmUp: WarmUp;
+  private readonly admission = new Admission();
   private readonly fileDigest: string | null;
 
   constructor(
@@ -57,37 +60,20 @@ export class ModelStream {
 
   /** Returns the rows that could not be used. */
   ingest({ partition, batches }: Arrival, nowMs: number): Rejection[] {
-    const rejections: Rejection[][] = [];
-    const versions = new Set(
-      this.windows?.liveVersions() ??
-        this.warmUp.arrivals.flatMap((held) => held.batches.map(({ version }) => version)),
-    );
-    const usable = batches.flatMap((batch) => {
-      if (!versions.has(batch.version) && versions.size >= LIMITS.versions) {
-        rejections.push(rejectRows(batch, rowRange(0, batch.length), "limit", TOO_MANY_VERSIONS));
-        return [];
-      }
-      versions.add(batch.version);
-      if (this.context.settings().window.by === "count" || !batch.times.some(Number.isNaN)) return [batch];
-      const rows = rowRange(0, batch.length);
-      rejections.push(
-        rejectRows(
-          batch,
-          rows.filter((row) => Number.isNaN(batch.times[row])),
-          "invalid",
-          NO_TIME,
-        ),
-      );
-      const timed = rows.filter((row) => !Number.isNaN(batch.times[row]));
-      return timed.length === 0 ? [] : [selectRows(batch, timed)];
-    });
-    for (const { times } of usable) this.clock.observe(times, nowMs);
     const { windows } = this;
-    if (windows !== null) {
-      for (const batch of usable)
-        rejections.push(rejectRows(batch, windows.place(partition, batch, nowMs), "late", TOO_LATE));
-    } else if (usable.length > 0) this.warmUp.add({ partition, batches: usable });
-    return rejections.flat();
+    const versions =
+      windows?.liveVersions() ?? this.warmUp.arrivals.flatMap((held) => held.batches.map(({ version }) => version));
+    const { usable, rejections } = this.admission.admit(
+      batches,
+      versions,
+      this.context.settings().window.by === "time",
+    );
+    for (const { times } of usable) this.clock.observe(times, nowMs);
+    if (windows === null && usable.length > 0) this.warmUp.add({ partition, batches: usable });
+    const late = usable.flatMap((batch) =>
+      rejectRows(batch, windows?.place(partition, batch, nowMs) ?? [], "late", TOO_LATE),
+    );
+    return [...rejections, ...late];
   }
 
   /** Pins a reference if there now can be one, and says whether it did. `unread` is null once the input has ended. */
@@ -96,11 +82,9 @@ export class ModelStream {
     const first = this.warmUp.arrivals.at(0)?.batches[0];
     if (first === undefined) return false;
     const file = referenceFile && fileFits(referenceFile, first) ? referenceFile : null;
-    const needed = warmUpEvents(this.context.settings());
     if (file !== null && fileHasOutputs(file, first)) this.pin({ inputs: file, scored: null });
     else {
-      const events =
-        unread === null || this.warmUp.count >= needed ? this.warmUp.firstEvents(needed, unread ?? new Map()) : null;
+      const events = this.warmUp.reference(this.context.settings(), unread, this.context.isReplay);
       if (events === null) return false;
       this.pin(file === null ? { inputs: events, scored: null } : { inputs: file, scored: events });
     }
@@ -111,11 +95,6 @@ export class ModelStream {
     return true;
   }
 
-  addLabels(labels: readonly LateLabel[], nowMs: number): void {
-    const joined = this.context.store.labels.addLabels(this.context.name, labels, nowMs);
-    this.windows?.credit(joined);
-  }
-
   finish(nowMs: number): void {
     this.endWarmUp(nowMs, null);
     this.windows?.finish();
@@ -124,7 +103,10 @@ export class ModelStream {
   /** Learns the profile again if the settings that shape it have changed, or there is a new file. */
   applySettings(newFile?: ReferenceRows): void {
     const stored = this.windows && this.context.store.references.rows(this.context.name);
-    if (stored) this.pin(newFile ? withFile(stored, newFile) : stored);
+    if (!stored) return;
+    const { inputs, scored } = newFile ? withFile(stored, newFile) : stored;
+    const clean = (part: ReferenceRows): ReferenceRows => ({ ...part, rows: this.context.clean(part.rows) });
+    this.pin({ inputs: clean(inputs), scored: scored && clean(scored) });
   }
 
   /** Makes the closed windows of a period the reference. */
@@ -177,6 +159,4 @@ export class ModelStream {
   }
 }
 
-const NO_TIME = "The event has no time, and windows are by time. Give it one, or use windows by count.";
 const TOO_LATE = "The event's window had already closed. Raise lateness to wait longer.";
-const TOO_MANY_VERSIONS = `The model already has traffic from ${LIMITS.versions} versions. Check that "version" is not an id or a time.`;

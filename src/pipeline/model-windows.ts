@@ -1,6 +1,7 @@
 import type { AlertBook } from "../alerts/alert-book.js";
 import { evaluateWindow, reportOutcomes } from "../evaluation/evaluate-window.js";
 import type { ColumnBatch } from "../events/column-batch.js";
+import { LIMITS } from "../events/limits.js";
 import type { WindowReport } from "../evaluation/report.js";
 import { OutcomeSummary } from "../outcomes/outcome-summary.js";
 import { outcomeColumns, type ReferenceProfile } from "../profile/reference-profile.js";
@@ -86,6 +87,7 @@ export class ModelWindows {
       latestSerial: -1,
     };
     this.versions.delete(batch.version);
+    if (this.versions.size >= LIMITS.versions) this.retire(this.liveVersions()[0]);
     this.versions.set(batch.version, live);
     live.heardAt = this.nextSequence;
     const { placed, late } = this.set.place(partition, batch);
@@ -134,7 +136,7 @@ export class ModelWindows {
   }
 
   retire(version: string): void {
-    this.close(this.set.takeUnfinished(version));
+    this.close([...this.set.takeDue(-Infinity), ...this.set.takeUnfinished(version)]);
     this.context.book.clearWhere((alert) => alert.version === version, this.lastEnd());
     this.versions.delete(version);
   }

@@ -14,6 +14,7 @@ import {
 import { InputError } from "../errors.js";
 import type { Rejection } from "../events/decoded.js";
 import type { Engine, Happening } from "./engine.js";
+import { slicesOf } from "./slices.js";
 import type { Receipt, Sink, SourceBatch } from "./source.js";
 
 interface Work {
@@ -69,9 +70,10 @@ export class Pipeline implements Sink {
 
   push(batch: SourceBatch): Promise<Receipt> {
     return this.enqueue(() => {
-      const receipt = this.engine.ingest(batch, this.engine.decode(batch));
-      for (const rejection of receipt.rejections) this.rejections.next(rejection);
-      return receipt;
+      const receipts = Array.from(slicesOf(batch), (slice) => this.engine.ingest(slice, this.engine.decode(slice)));
+      const rejections = receipts.flatMap((receipt) => receipt.rejections);
+      for (const rejection of rejections) this.rejections.next(rejection);
+      return { accepted: receipts.reduce((total, { accepted }) => total + accepted, 0), rejections };
     });
   }
 

@@ -18,6 +18,7 @@ export interface Store {
   readonly windows: WindowStore;
   readonly labels: LabelStore;
   load(): { progress: ProgressState | undefined; models: ReadonlyMap<string, ModelStreamState> };
+  forgetModel(name: string): void;
   saveAlert(alert: Alert, change: AlertChange, nowMs: number): void;
   addDeadLetters(partition: string, rejections: readonly Rejection[], nowMs: number): void;
   /** False when the queue is full. */

@@ -2,19 +2,27 @@ import type { AlertKind } from "../alerts/alert.js";
 import type { AlertBook } from "../alerts/alert-book.js";
 import { joinConsequences, keepCauses } from "../alerts/causes.js";
 import type { Step } from "../alerts/incident.js";
-import type { Evaluation } from "../evaluation/evaluate-window.js";
+import { evaluateWindow, type Evaluation } from "../evaluation/evaluate-window.js";
 import type { Finding, Monitor } from "../monitors/monitor.js";
 import { LEAST_LABELS } from "../monitors/performance.js";
 import { OUTCOME_MONITORS, WINDOW_MONITORS } from "../monitors/registry.js";
 import { type OutcomeProfile, OutcomeSummary, type OutcomeSummaryState } from "../outcomes/outcome-summary.js";
 import type { Rules } from "../settings/rules.js";
+import { WindowSummary, type WindowSummaryState } from "../windows/window-summary.js";
 
 export interface VersionJudgeState {
   readonly monitors: ReadonlyMap<string, unknown>;
   readonly lateLabels: OutcomeSummaryState;
   readonly lastWindowRows: number;
   readonly labelRounds: number;
+  readonly smallWindows: {
+    readonly start: string | null;
+    readonly sequence: number;
+    readonly summary: WindowSummaryState;
+  } | null;
 }
+
+const LEAST_WINDOW_ROWS = 50;
 
 /** Runs the monitors for one model version, remembers their state, and steps its alerts. */
 export class VersionJudge {
@@ -23,6 +31,7 @@ export class VersionJudge {
   private lateLabels: OutcomeSummary;
   private lastWindowRows: number;
   private labelRounds: number;
+  private smallWindows: VersionJudgeState["smallWindows"];
 
   constructor(
     private readonly book: AlertBook,
@@ -32,17 +41,19 @@ export class VersionJudge {
     this.lateLabels = state ? OutcomeSummary.fromState(state.lateLabels) : new OutcomeSummary();
     this.lastWindowRows = state?.lastWindowRows ?? 0;
     this.labelRounds = state?.labelRounds ?? 0;
+    this.smallWindows = state?.smallWindows ?? null;
   }
 
-  judgeWindow(evaluation: Evaluation, rules: Rules): void {
-    const { report, summary } = evaluation;
+  judgeWindow(closed: Evaluation, rules: Rules): void {
+    const evaluation = this.withEarlierSmallWindows(closed, rules);
+    const { report } = evaluation ?? closed;
     const { model, version, start, end, count: rows } = report;
     const step: Step = { model, version, start, end, rows, name: `window ${report.sequence}` };
-    this.lastWindowRows = rows;
-    this.lateLabels.merge(summary.outcomes);
+    this.lastWindowRows = closed.report.count;
+    this.lateLabels.merge(closed.summary.outcomes);
     const byKind = new Map([
-      ...this.run(WINDOW_MONITORS, evaluation, rules),
-      ...this.runOnOutcomes(summary.profile.outcome, rules),
+      ...(evaluation === null ? [] : this.run(WINDOW_MONITORS, evaluation, rules)),
+      ...this.runOnOutcomes(closed.summary.profile.outcome, rules),
     ]);
     const isFeature = (name: string): boolean => Object.hasOwn(report.features, name);
     const known = this.book.findings(version);
@@ -68,7 +79,8 @@ export class VersionJudge {
     at: Pick<Step, "model" | "version" | "start" | "end">,
     atEnd = false,
   ): void {
-    const rows = this.lateLabels.labels.toState().labelled;
+    const { labelled, unusable } = this.lateLabels.labels.toState();
+    const rows = labelled + unusable;
     if (rows < (atEnd ? 1 : Math.max(LEAST_LABELS, this.lastWindowRows))) return;
     const step = { ...at, rows, name: `label batch ${this.labelRounds++}` };
     for (const [kind, findings] of this.runOnOutcomes(profile, rules)) this.book.step(kind, findings, step, rules);
@@ -76,13 +88,31 @@ export class VersionJudge {
 
   /** Forgets what was measured against a reference that has been replaced. */
   forgetReference(): void {
+    this.smallWindows = null;
     for (const { name, kind } of [...WINDOW_MONITORS, ...OUTCOME_MONITORS])
       if (kind !== "fairness") this.monitors.delete(name);
   }
 
   toState(): VersionJudgeState {
-    const { monitors, lastWindowRows, labelRounds } = this;
-    return { monitors, lateLabels: this.lateLabels.toState(), lastWindowRows, labelRounds };
+    const { monitors, lastWindowRows, labelRounds, smallWindows } = this;
+    return { monitors, lateLabels: this.lateLabels.toState(), lastWindowRows, labelRounds, smallWindows };
+  }
+
+  /** Windows too small to show anything are judged together. Null until they add up to enough. */
+  private withEarlierSmallWindows(closed: Evaluation, rules: Rules): Evaluation | null {
+    const earlier = this.smallWindows;
+    this.smallWindows = null;
+    if (closed.summary.count >= LEAST_WINDOW_ROWS) return closed;
+    const pooled = new WindowSummary(closed.summary.profile, earlier?.summary);
+    pooled.merge(closed.summary);
+    const { model, version, end } = closed.report;
+    const { start, sequence } = earlier ?? closed.report;
+    if (pooled.count < LEAST_WINDOW_ROWS) {
+      this.smallWindows = { start, sequence, summary: pooled.toState() };
+      return null;
+    }
+    const evaluation = evaluateWindow(pooled, rules, { model, sequence, place: { version, span: null } });
+    return { ...evaluation, report: { ...evaluation.report, start, end } };
   }
 
   private runOnOutcomes(profile: OutcomeProfile, rules: Rules): Map<AlertKind, Finding[]> {

@@ -1,5 +1,6 @@
 import { type ColumnBatch, concatBatches, rowRange, selectRows } from "../events/column-batch.js";
 import { ReferenceCollector, type ReferenceRows } from "../profile/reference-rows.js";
+import { type ModelSettings, warmUpEvents } from "../settings/model-settings.js";
 import { ColumnGate } from "../windows/column-gate.js";
 
 /** One model's rows from one source batch: a column batch per version. */
@@ -11,7 +12,8 @@ export interface Arrival {
 export type WarmUpState = readonly Arrival[];
 
 /** How many more rows are held while a partition is waited for. */
-const MOST_EXTRA_ROWS = 100_000;
+const MOST_EXTRA_ROWS = 50_000;
+const LEAST_HALVED_ROWS = 200;
 
 /** Holds a model's first events until they can be its reference. They then go through the windows like any others. */
 export class WarmUp {
@@ -39,21 +41,40 @@ export class WarmUp {
   }
 
   /**
-   * Exactly the earliest `events`, however they were batched and whichever partition was read first. Null when there
-   * are none, or while one of the `unread` partitions, given with the event time each has reached, may hold earlier ones.
+   * The rows that become the reference; null while it is too soon. `unread` gives the partitions with a backlog and
+   * the event time each has reached, and is null once the input has ended.
    */
-  firstEvents(events: number, unread: ReadonlyMap<string, number>): ReferenceRows | null {
+  reference(
+    settings: ModelSettings,
+    unread: ReadonlyMap<string, number> | null,
+    isReplay: boolean,
+  ): ReferenceRows | null {
+    const needed = warmUpEvents(settings);
+    const { window } = settings;
+    if (unread === null && this.count < needed) {
+      // A short file compared with the whole of itself could show no change.
+      const halves = window.by === "count" && this.count >= Math.max(LEAST_HALVED_ROWS, 2 * window.events);
+      return this.earliest(halves ? Math.floor(this.count / 2) : needed, new Map(), Infinity);
+    }
+    // A file's rows may be in any order, so its earliest are known only once it has been read.
+    const unordered = isReplay && window.by === "time" && settings.lateness === undefined;
+    if (unread !== null && this.count < needed + (unordered ? MOST_EXTRA_ROWS : 0)) return null;
+    return this.earliest(needed, unread ?? new Map(), unordered ? Infinity : needed);
+  }
+
+  /** The same rows however they were batched, and whichever partition was read first. */
+  private earliest(events: number, unread: ReadonlyMap<string, number>, perPartition: number): ReferenceRows | null {
     const taken = new Map<string, number>();
     const pieces: ColumnBatch[] = [];
     for (const { partition, batches } of this.arrivals) {
-      const wanted = events - (taken.get(partition) ?? 0);
+      const wanted = perPartition - (taken.get(partition) ?? 0);
       if (wanted === 0) continue;
       const all = concatBatches(batches);
       const rows = rowRange(0, all.length)
         .sort((a, b) => all.positions[a] - all.positions[b])
-        .subarray(0, wanted);
-      pieces.push(withoutEmptyColumns(selectRows(all, rows), all));
-      taken.set(partition, events - wanted + rows.length);
+        .subarray(0, Math.min(wanted, all.length));
+      pieces.push(selectRows(all, rows));
+      taken.set(partition, (taken.get(partition) ?? 0) + rows.length);
     }
     if (pieces.length === 0) return null;
     const candidates = concatBatches(pieces);
@@ -69,16 +90,4 @@ export class WarmUp {
     collector.add(selectRows(candidates, earliest));
     return collector.finish("first events");
   }
-}
-
-/** Drops the columns that only rows past the cut brought. A column that is empty throughout stays. */
-function withoutEmptyColumns(rows: ColumnBatch, whole: ColumnBatch): ColumnBatch {
-  const isEmpty = (batch: ColumnBatch, name: string): boolean => {
-    const column = batch.features.get(name);
-    return column?.codes === null && column.numbers.every(Number.isNaN);
-  };
-  return {
-    ...rows,
-    features: new Map([...rows.features].filter(([name]) => !isEmpty(rows, name) || isEmpty(whole, name))),
-  };
 }

@@ -5,6 +5,8 @@ import { durationSchema, windowSchema } from "./units.js";
 
 export const MOST_REFERENCE_ROWS = 100_000;
 
+const className = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+
 /** How one model is monitored. */
 export const modelSettingsSchema = z.strictObject({
   window: windowSchema.prefault("15m").describe("A duration of event time, or a number of events."),
@@ -28,11 +30,8 @@ export const modelSettingsSchema = z.strictObject({
     .array(z.string())
     .optional()
     .describe("Attributes or features whose groups are compared. By default, every attribute."),
-  positive: z
-    .union([z.string(), z.number(), z.boolean()])
-    .transform(String)
-    .optional()
-    .describe("The class that counts as selected, and that a single score belongs to."),
+  classes: z.array(className).min(2).optional().describe("The classes that the places in a list of scores stand for."),
+  positive: className.optional().describe("The class that counts as selected, and that a single score belongs to."),
   threshold: z.number().optional().describe("The least score that counts as selected, when there is no prediction."),
   attribution: attributionSettingsSchema.prefault({}),
   alerts: rulesSchema.prefault({}),

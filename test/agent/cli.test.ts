@@ -77,6 +77,20 @@ test("replay prints the documented JSON, the same on a host in any time zone", a
   expect(forPeople.stdout).toContain("line 2502");
 });
 
+test("training data without scores can be the reference, and a protected column that no event has is warned of", async () => {
+  const events = makeEvents(300, 1);
+  const cwd = writeFiles({
+    "train.csv": csvOf(events.map(({ features }) => features)),
+    "events.jsonl": events.map((event) => JSON.stringify(event)).join("\n"),
+  });
+  const { code, stdout, stderr } = await plumbline(
+    "replay events.jsonl --reference train.csv --score p --protected sex,regoin --json".split(" "),
+    { cwd },
+  );
+  expect([code, Object.keys(JSON.parse(stdout).windows[0].fairness)]).toEqual([0, ["sex"]]);
+  expect(stderr).toContain('protected column "regoin". Did you mean "region"?');
+});
+
 test("a table without outputs is replayed for drift, from standard input, and its text cannot steer the terminal", async () => {
   const input = csvOf(makeEvents(300, 1).map(({ features }) => ({ a: features.a, job: `\x1b[2J${features.job}` })));
   const [json, text] = await Promise.all([

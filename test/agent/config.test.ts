@@ -45,6 +45,7 @@ test.each([
   ["empty", Buffer.from(""), 900_000],
   ["with a byte-order mark and CRLF", Buffer.from("\uFEFF# é\r\nwindow: 2m\r\n"), 120_000],
   ["in UTF-16", Buffer.from("\uFEFFwindow: 2m\n", "utf16le"), 120_000],
+  ["pasted with a no-break space", Buffer.from("window:\u00a02m"), 120_000],
   ["as JSON", Buffer.from('{"window": "2m"}'), 120_000],
 ])("a file is read when it is %s", (_, bytes, ms) => expect(load(bytes).window.ms).toBe(ms));
 

@@ -143,3 +143,12 @@ test("updates may name only files under the model roots, and a queued audit surv
   expect((await untilAudits(6)).at(-1).verdict).toBe("pass");
   expect((await agent.get("/v1/alerts")).alerts.filter(({ state }) => state !== "resolved")).toEqual([]);
 });
+
+test("a request whose events each bring a thousand new names fits a small heap", async () => {
+  const agent = await startAgentProcess(["--state", scratchFolder()], {
+    env: { ...process.env, NODE_OPTIONS: "--max-old-space-size=160" },
+  });
+  const featuresOf = (row) => Object.fromEntries(Array.from({ length: 1000 }, (_, k) => [`${row}.${k}`, 1]));
+  const events = Array.from({ length: 600 }, (_, row) => ({ features: featuresOf(row), score: 1 }));
+  expect((await agent.postEvents(events)).body.accepted).toBe(600);
+});

@@ -58,7 +58,7 @@ test.each([
   [{ fraud: 0.1, ok: 0.9 }, "fraud", { score: 0.1 }],
   [{ cat: 0.5, dog: 0.3, fox: 0.2 }, undefined, { "score:cat": 0.5, "score:dog": 0.3, "score:fox": 0.2 }],
 ])("class scores %j with positive class %s", (score, positive, expected) => {
-  expect(cellsOfRow(decode([event({ score })], { positiveClassOf: () => positive }).batches[0].outputs, 0)).toEqual(
+  expect(cellsOfRow(decode([event({ score })], { classesOf: () => ({ positive }) }).batches[0].outputs, 0)).toEqual(
     expected,
   );
 });

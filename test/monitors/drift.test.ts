@@ -56,6 +56,19 @@ test("a shift confined to one segment names it", async () => {
   expect(alerts[0].summary).toContain('only where "region" is "east"');
 });
 
+test("a segment may be a numeric code", async () => {
+  const events = makeEvents(4000, 1, ({ features }, index) => {
+    features.school = index % 4;
+    if (index >= 2000 && features.school === 1) features.idle += 1.5;
+  });
+  expect((await replayEvents(events)).alerts).toMatchObject([{ segment: { column: "school", value: "1" } }]);
+});
+
+test("a file too short for the usual reference is compared with its first half", async () => {
+  const events = makeEvents(800, 1, ({ features }, index) => index >= 400 && (features.idle += 1));
+  expect(kindsAndSubjects(await replayEvents(events, { window: 100 }))).toEqual([["drift", "idle"]]);
+});
+
 test("a change in dependence that leaves every marginal alone is caught", async () => {
   const result = await replayChange((event, _, random) => (event.features.b = random.normal()));
   expect(kindsAndSubjects(result)).toEqual([["drift", "a", "b"]]);

@@ -143,3 +143,15 @@ describe("looked at in every window", () => {
     expect(caught.length).toBeGreaterThanOrEqual(180);
   });
 });
+
+test.each([{ score: -1 }, { prediction: "error" }])(
+  "one stray output, %j, does not switch fairness off",
+  async (stray) => {
+    const events = people(1200, ({ sex }) => (sex === "F" ? 0.2 : 0.6)).map(({ prediction, ...event }, index) => ({
+      ...event,
+      ...("score" in stray ? { score: 0.2 + 0.6 * prediction } : { prediction }),
+      ...(index === 5 ? stray : {}),
+    }));
+    expect(kindsAndSubjects(await replayEvents(events))).toEqual([["fairness", "sex"]]);
+  },
+);

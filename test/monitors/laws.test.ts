@@ -35,7 +35,8 @@ function evaluationOf(events) {
 }
 
 const windowsOf = (change, rows = 1000) => [2, 3, 4, 5, 6].map((seed) => evaluationOf(makeEvents(rows, seed, change)));
-const [calm, wrong] = [windowsOf(ordinary), windowsOf(everythingWrong)];
+const calm = windowsOf(ordinary);
+const wrong = [...windowsOf(everythingWrong), evaluationOf(makeEvents(100, 7, (event) => (event.label = "?")))];
 const degenerate = [
   ...windowsOf(ordinary, 1),
   ...windowsOf((event) => Object.assign(event, { features: {}, score: "NaN", attributes: {} }), 40),

@@ -67,13 +67,39 @@ test("with no labels in the reference, the first late labels set the baseline of
   );
 });
 
-test("labels that name no known class are counted, not guessed at", async () => {
-  const events = makeEvents(1000, 1);
-  const { windows } = await replayEvents([
-    ...events,
-    ...events.slice(0, 10).map(({ id }) => ({ id, label: "charged off" })),
-  ]);
-  expect(windows[0].performance).toMatchObject({ labelled: 0, unusableLabels: 10, accuracy: null });
+test.each([
+  [[1, 2], 2],
+  [["<=50K", ">50K"], ">50K"],
+])(
+  "late labels %j are not guessed at: they raise an alert until the positive one is named",
+  async (names, positive) => {
+    const events = makeEvents(1000, 1, (event) => (event.prediction = Number(event.score >= 0.5)));
+    const stream = [...events, ...events.map(({ id, prediction }) => ({ id, label: names[prediction] }))];
+    const unnamed = await replayEvents(stream);
+    expect(unnamed.windows[0].performance).toMatchObject({ labelled: 0, unusableLabels: 1000, accuracy: null });
+    expect(unnamed.alerts).toMatchObject([{ kind: "performance", subjects: ["label"] }]);
+    expect((await replayEvents(stream, { positive })).windows[0].performance).toMatchObject({
+      labelled: 1000,
+      accuracy: 1,
+    });
+  },
+);
+
+test("a list of scores for classes 1 to 3 gives no AUC until the classes are named", async () => {
+  const events = Array.from({ length: 300 }, (_, row) => {
+    const label = 1 + (row % 3);
+    return {
+      features: { x: row % 7 },
+      score: [1, 2, 3].map((name) => (name === label ? 0.8 : 0.1)),
+      prediction: label,
+      label,
+    };
+  });
+  expect((await replayEvents(events)).windows[0].performance).toMatchObject({ accuracy: 1, auc: null, brier: null });
+  expect((await replayEvents(events, { classes: [1, 2, 3] })).windows[0].performance).toMatchObject({
+    accuracy: 1,
+    auc: 1,
+  });
 });
 
 test("a prediction and its label wait for each other no longer, and no more of them, than the retention says", () => {

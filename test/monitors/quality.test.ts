@@ -117,3 +117,17 @@ describe("awkward columns give finite results, raise nothing, and leave the othe
     expect(result.alerts[0].summary).toContain(`from 7 to ${value}`);
   });
 });
+
+test("windows too small to judge are pooled, so a quiet model's faults are seen too", async () => {
+  const events = makeEvents(330, 1, (event, index) => index >= 216 && (event.features.a = null));
+  const { alerts } = await replayEvents(events, { window: 6, referenceEvents: 200 });
+  expect(alerts).toMatchObject([
+    { kind: "quality", summary: expect.stringMatching(/^Since window 36, "a" has disappeared/) },
+  ]);
+});
+
+test("a column that was empty in the reference is not said to have been a number", async () => {
+  const events = makeEvents(900, 1, (event, index) => (event.features.note = index < 300 ? null : "text"));
+  const { alerts } = await replayEvents(events, { window: 300, referenceEvents: 300 });
+  expect(alerts).toMatchObject([{ summary: expect.stringContaining("has appeared in 100% of rows") }]);
+});

@@ -154,3 +154,20 @@ test("no stream of well-formed but strange events stops the pipeline or loses co
   });
   await fc.assert(property, { seed: 3, numRuns: 100 });
 });
+
+test("a restart that adds ignored features and missing values raises nothing on the same traffic", () => {
+  const path = join(scratchFolder(), "state.db");
+  const events = makeEvents(1500, 1, ({ features }, index) => {
+    if (index % 3 === 0) Object.assign(features, { a: -999, job: "?" });
+    features.region = `${"x".repeat(245)}😀${"y".repeat(30)}`;
+  });
+  const settings = { window: 300, referenceEvents: 600 };
+  const first = liveEngine(settings, { path });
+  first.send(events.slice(0, 600));
+  first.engine.commit();
+  first.store.close();
+  const second = liveEngine({ ...settings, columns: { ignore: ["idle"], missing: ["-999", "?"] } }, { path });
+  second.send(events.slice(600));
+  expect(second.store.alerts.list()).toEqual([]);
+  expect(second.windows().at(-1).features.a.missing).toBe(100);
+});

@@ -213,3 +213,34 @@ test("a setting that names a feature one model lacks does not stop that model or
   const { windows } = await replayEvents(events, { attribution });
   expect(windows.map((window) => window.attribution.blocks.some(({ name }) => name === "pair"))).toEqual([true, false]);
 });
+
+test("junk names do not lock out a real version or model", () => {
+  const { send, wait, engine } = liveEngine({ window: 1000, referenceEvents: 100 });
+  send(makeEvents(100, 1));
+  send(makeEvents(40, 1, (event, index) => (event.version = `junk ${index}`)));
+  const real = makeEvents(5, 1, (event) => (event.version = "2"));
+  expect(real.map((event) => send([event]).accepted)).toEqual([0, 1, 1, 1, 1]);
+  expect(engine.models.get("default").windows.liveVersions()).toHaveLength(LIMITS.versions);
+
+  send(Array.from({ length: 200 }, (_, index) => ({ id: "x", model: `label ${index}`, label: 1 })));
+  expect(engine.models.size).toBe(1);
+  send(makeEvents(150, 1, (event, index) => (event.model = `junk ${index}`)));
+  wait(3_600_000);
+  expect(send(makeEvents(5, 1, (event) => (event.model = "real"))).accepted).toBe(5);
+});
+
+test("events stamped on arrival do not close a backfill's windows", () => {
+  const { send, clock } = liveEngine(byTime);
+  send([...during(0, 20), ...makeEvents(2, 1, (event) => (event.time = clock.nowMs))]);
+  expect([20, 40, 60].flatMap((from) => send(during(from, from + 20)).rejections)).toEqual([]);
+});
+
+test("a file with its newest rows first is still compared with its oldest", async () => {
+  const events = during(0, 240).map((event, index) =>
+    index < 1200 ? event : { ...event, features: { ...event.features, idle: event.features.idle + 1 } },
+  );
+  const { alerts } = await replayEvents(events.toReversed(), { window: "1m", referenceEvents: 600 });
+  expect(alerts).toMatchObject([
+    { state: "firing", summary: expect.stringMatching(/^Since 2026-03-04T10:02:00Z, the median of "idle" rose/) },
+  ]);
+});

@@ -47,7 +47,7 @@ export function decode(events, options = {}) {
     missing: new MissingValues(),
     ignored: [],
     latestTimeMs: Infinity,
-    positiveClassOf: () => undefined,
+    classesOf: () => ({}),
   };
   return decodeMessages(messagesOf(events), { ...defaults, ...options });
 }

@@ -1,11 +1,28 @@
+// Warnings of anything that would leave a monitor silently blind.
+import type { WindowReport } from "../evaluation/report.js";
 import type { Logger } from "../logger.js";
 import { listOf, quote } from "../monitors/wording.js";
-import { protectedColumn } from "../outcomes/groups.js";
 import type { ReferenceProfile } from "../profile/reference-profile.js";
-import type { ModelSettings } from "../settings/model-settings.js";
+import { ordinaryEffect } from "../profile/variation.js";
+import { type ModelSettings, warmUpEvents } from "../settings/model-settings.js";
 import { suggest } from "../suggest.js";
 
-/** Tells of a new reference, and of anything about it that would leave a monitor silently blind. */
+/** With an ordinary effect past this, only a gross change can be seen. */
+const WIDE_SWING = 0.3;
+
+export function logFirstWindow(
+  logger: Logger,
+  { model, fairness, features }: WindowReport,
+  settings: ModelSettings,
+): void {
+  for (const name of settings.protected?.filter((wanted) => !Object.hasOwn(fairness, wanted)) ?? []) {
+    logger.warn(
+      { model },
+      `No event so far has the protected column ${quote(name)}. ${suggest(name, Object.keys(features))}`,
+    );
+  }
+}
+
 export function logPinned(
   logger: Logger,
   model: string,
@@ -42,10 +59,21 @@ export function logPinned(
         "If the reference file was merely sorted, set referenceInTimeOrder to false.",
     );
   }
+  const swinging = features.filter(
+    ({ isCounter, variation }) => !isCounter && ordinaryEffect(variation, Infinity) > WIDE_SWING,
+  );
+  if (swinging.length > 0) {
+    warn(
+      `Only gross drift will be seen in ${listOf(swinging.map(({ schema }) => quote(schema.name)))}, which the reference shows ` +
+        "swinging widely from one stretch to the next. If it is not in time order, set referenceInTimeOrder to false.",
+    );
+  }
+  if (origin === "first events" && rows < warmUpEvents(settings)) {
+    warn(
+      `The input is short, so its own first ${rows} events are the reference. Give --reference to compare it with other rows.`,
+    );
+  }
   const names = outcome.groups.names ?? [...sample.attributes.keys()];
-  const absent = names.filter((name) => protectedColumn(sample, name) === undefined).map(quote);
-  if (absent.length > 0 && origin !== "file")
-    warn(`No event so far has the protected column ${listOf(absent)}. Check its spelling.`);
   const { task, threshold, predictsQuantity, prediction } = outcome.rule;
   const hasClasses = !predictsQuantity && outputs.some(({ schema }) => schema.kind === "categorical");
   const decides = task === "multiclass" ? prediction.positive !== null : threshold !== null || hasClasses;

@@ -1,0 +1,26 @@
+import type { MissingValues } from "./cell-text.js";
+import { type Column, gatherColumn, NOT_TEXT } from "./column.js";
+import { type ColumnBatch, type Columns, rowRange } from "./column-batch.js";
+
+export function withoutFeatures(batch: ColumnBatch, ignored: readonly string[]): ColumnBatch {
+  if (!ignored.some((name) => batch.features.has(name))) return batch;
+  return { ...batch, features: new Map([...batch.features].filter(([name]) => !ignored.includes(name))) };
+}
+
+/** The batch as it would have been decoded with these missing values. Columns without any stay as they are. */
+export function withMissing(batch: ColumnBatch, missing: MissingValues): ColumnBatch {
+  const blank = (column: Column): Column => {
+    const isText = column.texts.map((text) => missing.has(text));
+    if (!isText.includes(true) && !missing.numbers.some((sentinel) => column.numbers.includes(sentinel))) return column;
+    const numbers = column.numbers.map((value) => (missing.numbers.includes(value) ? NaN : value));
+    const codes = column.codes?.map((code) => (isText[code] ? NOT_TEXT : code)) ?? null;
+    return gatherColumn([{ column: { ...column, numbers, codes }, rows: rowRange(0, batch.length) }]);
+  };
+  const blanked = (columns: Columns): Columns => new Map([...columns].map(([name, column]) => [name, blank(column)]));
+  return {
+    ...batch,
+    features: blanked(batch.features),
+    attributes: blanked(batch.attributes),
+    outputs: blanked(batch.outputs),
+  };
+}
