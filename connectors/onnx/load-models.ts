@@ -1,6 +1,7 @@
 // From paths and rows to models that share one table, one runtime and one device.
 import { InputError, messageOf } from "../../src/errors.js";
 import type { ColumnBatch } from "../../src/events/column-batch.js";
+import type { Encoding } from "../../src/models/encoding.js";
 import type { Model } from "../../src/models/model.js";
 import type { Rows } from "../../src/models/rows.js";
 import { type Table, tableOf } from "../../src/models/table.js";
@@ -16,6 +17,10 @@ export interface LoadOptions {
   readonly kinds?: ReadonlyMap<string, FeatureKind>;
   /** By default the native runtime, or the WebAssembly one without it. */
   readonly runtime?: RuntimeName;
+  /** One per path. */
+  readonly encodings?: readonly (Encoding | undefined)[];
+  /** Pass the protected columns: a model with one input tensor may have been trained without them. */
+  readonly protected?: readonly string[];
 }
 
 export interface LoadedModels {
@@ -24,6 +29,8 @@ export interface LoadedModels {
   readonly table: Table;
   readonly device: Device;
   readonly runtime: RuntimeName;
+  /** What had to be assumed, such as which columns a model does not take. Show these to the user. */
+  readonly notes: readonly string[];
 }
 
 const TIMED_ROWS = 2048;
@@ -45,7 +52,7 @@ export async function loadOnnxModels(
 
   const openOn = async (target: Device): Promise<LoadedModels> => {
     if (target !== "cpu" && runtime.name === "onnxruntime-web") throw new InputError(FASTER_RUNTIME_ADVICE);
-    const loaded = { models: [] as Model[], table, device: target, runtime: runtime.name };
+    const loaded = { models: [] as Model[], table, device: target, runtime: runtime.name, notes: [] };
     try {
       for (const file of files) loaded.models.push(await openOnnxModel(file, table, runtime, target));
     } catch (error) {
