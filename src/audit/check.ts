@@ -21,6 +21,9 @@ export interface AuditContext {
   readonly table: Table;
   /** The logged scores, predictions and labels of the table's rows, where there are any. */
   readonly outputs: Columns;
+  /** The model's positive class and threshold, where the user has set them. */
+  readonly positive?: string;
+  readonly threshold?: number;
   /** The rows that both versions can score, shuffled by the seed. Any prefix is a fair sample. */
   readonly order: readonly number[];
   readonly groups: readonly Group[];

@@ -8,6 +8,7 @@ import { hashRow, rowAt } from "../models/rows.js";
 import type { Table } from "../models/table.js";
 import type { FeatureKind } from "../profile/schema.js";
 import { Random } from "../stats/random.js";
+import { suggest } from "../suggest.js";
 import type { AuditContext, Version } from "./check.js";
 import { groupsOf } from "./groups.js";
 import type { AuditSettings } from "./settings.js";
@@ -29,6 +30,11 @@ export interface AuditInput {
 export async function prepareContext(input: AuditInput, deadline: Deadline): Promise<AuditContext> {
   const { rows, table, settings, positive, threshold } = input;
   const groups = groupsOf(rows, input.protected, input.kinds);
+  const unknown = settings.irrelevant.find((name) => !rows.features.has(name));
+  if (unknown !== undefined) {
+    const hint = suggest(unknown, [...rows.features.keys()]);
+    throw new InputError(`irrelevant names "${unknown}", which is not a feature. ${hint}`);
+  }
   const protectedFeatures = settings.changeProtected ? [] : input.protected.filter((name) => rows.features.has(name));
   // An attribute is no input of the model, so calling it immutable is harmless and true.
   const immutable = settings.immutable.filter((name) => rows.features.has(name) || !rows.attributes.has(name));
@@ -55,5 +61,6 @@ export async function prepareContext(input: AuditInput, deadline: Deadline): Pro
     .filter((row) => !Number.isNaN(baseline.decisions.margins[row]) && !Number.isNaN(candidate.decisions.margins[row]))
     .sort((a, b) => keys[a] - keys[b]);
   const order = Array.from(new Random(settings.seed).indices(scored.length), (index) => scored[index]);
-  return { baseline, candidate, table, outputs: rows.outputs, order, groups, space, settings, deadline };
+  const { outputs } = rows;
+  return { baseline, candidate, table, outputs, positive, threshold, order, groups, space, settings, deadline };
 }

@@ -28,15 +28,30 @@ export interface ExampleRow {
   readonly candidate: ExampleRecourse | null;
 }
 
+/** One row with each version's decision on it: true where it is accepted. */
+export interface ExampleDecision {
+  readonly features: Readonly<Record<string, Cell>>;
+  readonly accepted: { readonly baseline: boolean; readonly candidate: boolean };
+  readonly label?: Cell;
+  /** New values that flip the candidate's decision and not the baseline's. */
+  readonly flippedBy?: Readonly<Record<string, Cell>>;
+}
+
+export type Example = ExampleRow | ExampleDecision;
+
 export interface CheckResult {
   readonly name: string;
   readonly status: Verdict | "skipped";
+  /** Set for an advisory check: the status that it would have had if it were enforced. */
+  readonly advisory?: Verdict;
+  /** The sentence of the summary that decided the status. */
+  readonly headline?: string;
   /** It goes into alerts and logs, so it never quotes a row's values. */
   readonly summary: string;
   readonly metrics: Metrics;
   readonly groups?: readonly GroupResult[];
   /** The only place in a report that holds feature values. Keep it out of logs, metrics and notifications. */
-  readonly examples?: readonly ExampleRow[];
+  readonly examples?: readonly Example[];
 }
 
 /** A timed step. The worker process reports these and the agent turns them into a trace. */

@@ -1,5 +1,7 @@
-// The audit's settings. The agent's configuration imports this file, so it depends on zod alone.
+// The audit's settings. The configuration imports this file, so it and its imports depend on zod alone.
 import { z } from "zod";
+import { encodingSchema } from "../models/encoding.js";
+import { modesSchema } from "./policy.js";
 
 const featureNames = z.array(z.string().min(1)).default([]);
 const share = z.number().min(0).max(1);
@@ -25,6 +27,34 @@ const limitsSchema = z.strictObject({
   refusalDrop: share
     .default(0.5)
     .describe("Largest tolerated fall in the number of refusals; 0.5 means the candidate may refuse half as many."),
+  costGapIncrease: z
+    .number()
+    .positive()
+    .default(1)
+    .describe("Largest tolerated widening of the ratio of a group's typical cost to everyone else's."),
+  decisionsChanged: share.default(0.2).describe("Largest tolerated share of rows whose decision changes."),
+  acceptanceShift: share.default(0.05).describe("Largest tolerated move, either way, in the share of rows accepted."),
+  disparityIncrease: share
+    .default(0.03)
+    .describe("Largest tolerated rise in how far a group's acceptance rate lies below everyone else's."),
+  accuracyDrop: share.default(0.01).describe("Largest tolerated fall in accuracy; 0.01 is one point."),
+  aucDrop: share.default(0.01).describe("Largest tolerated fall in the area under the ROC curve."),
+  protectedFlipIncrease: share
+    .default(0.02)
+    .describe("Largest tolerated rise in the share of decisions that flip with a protected attribute alone."),
+  irrelevantFlipIncrease: share.default(0.02).describe("The same for the features listed as irrelevant."),
+  perturbationFlipIncrease: share.default(0.02).describe("The same for small changes to the numeric features."),
+  groupFactor: z
+    .number()
+    .min(1)
+    .default(2)
+    .describe("A single group's limit is this many times everyone's, since retraining moves a group further."),
+});
+
+const flipsSchema = z.strictObject({
+  rows: z.int().min(1).max(100_000).default(4000).describe("How many rows to vary."),
+  draws: z.int().min(1).max(32).default(4).describe("How many variants of each row to score."),
+  noise: z.number().positive().max(1).default(0.05).describe("A perturbation's size, in standard deviations."),
 });
 
 export const auditSettingsSchema = z.strictObject({
@@ -32,6 +62,8 @@ export const auditSettingsSchema = z.strictObject({
     .enum(["auto", "cuda", "webgpu", "cpu"])
     .default("auto")
     .describe("Where the models run. auto takes a GPU when there is one and it is not slower than the CPU."),
+  encoding: encodingSchema.optional().describe("How the models' columns are made from the features."),
+  candidateEncoding: encodingSchema.optional().describe("The candidate's encoding, where it is not the baseline's."),
   rows: z.int().min(1).max(10_000).default(200).describe("How many refused rows to search on each version."),
   minRows: z.int().min(2).default(20).describe("With fewer refused rows than this, no verdict is given."),
   seed: z.int().min(0).max(0xffff_ffff).default(1).describe("Fixes the sampled rows, the searches and the intervals."),
@@ -58,6 +90,9 @@ export const auditSettingsSchema = z.strictObject({
     .record(z.string(), rangeSchema)
     .default({})
     .describe("The min and max that recourse may move a numeric feature to. By default, those of the rows."),
+  irrelevant: featureNames.describe("Features that should have no bearing on a decision."),
+  flips: flipsSchema.prefault({}).describe("How the three flip checks vary the rows."),
+  checks: modesSchema.prefault({}).describe("Each check's say in the verdict: enforced, advisory or off."),
   limits: limitsSchema.prefault({}).describe("How much worse the candidate may be."),
   examples: z.int().min(0).max(100).default(3).describe("Example rows in the report. 0 keeps feature values out."),
   timeBudgetSeconds: z
