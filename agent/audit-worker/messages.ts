@@ -1,4 +1,5 @@
 // What passes between the agent and an audit's process.
+import type { Ledger } from "../../src/audit/ledger/ledger.js";
 import type { AuditReport, AuditStep } from "../../src/audit/report.js";
 import type { AuditSettings } from "../../src/audit/settings.js";
 import type { ColumnBatch } from "../../src/events/column-batch.js";
@@ -19,12 +20,23 @@ export interface AuditJob {
   /** The score from which a row gets the positive class. Without it, the model's own label decides. */
   readonly threshold?: number;
   readonly settings: AuditSettings;
+  /** The baseline's version, when the agent knows it. The rows' logged scores, if they have any, are its own. */
+  readonly baselineVersion?: string;
+  /** The advice that was stored while the baseline was live. */
+  readonly ledger?: Ledger;
+}
+
+/** A ledger's job names the live file as both the baseline and the candidate. */
+export interface WorkerTask {
+  readonly kind: "audit" | "ledger";
+  readonly job: AuditJob;
 }
 
 export type WorkerMessage =
   | { readonly type: "progress"; readonly step: string; readonly fraction: number }
   | { readonly type: "step"; readonly step: AuditStep }
   | { readonly type: "report"; readonly report: AuditReport }
+  | { readonly type: "ledger"; readonly ledger: Ledger }
   | { readonly type: "bad-input"; readonly message: string }
   | { readonly type: "crash"; readonly message: string };
 

@@ -2,9 +2,11 @@ import { z } from "zod";
 import { columnSettingsSchema } from "../../connectors/files/columns.js";
 import { kafkaSettingsSchema } from "../../connectors/kafka/settings.js";
 import { notifySchema } from "../../connectors/notify/settings.js";
+import { modelFilesSchema, modelHostSchema, triggersSchema } from "../../connectors/registries/settings.js";
 import { retentionSchema } from "../../connectors/sqlite/retention.js";
 import { hasMatcher, MATCHER_FIX, MOST_SILENCES, silenceFields } from "../../src/alerts/silence.js";
 import { auditSettingsSchema } from "../../src/audit/settings.js";
+import { explainSettingsSchema } from "../../src/counterfactuals/explain-settings.js";
 import { modelSettingsSchema } from "../../src/settings/model-settings.js";
 import { durationSchema } from "../../src/settings/units.js";
 
@@ -45,6 +47,10 @@ export const configSchema = modelConfigSchema.extend({
     .default([])
     .describe("Alerts that are not delivered for a while."),
   modelRoots: z.array(path).optional().describe("Folders that model updates may point into."),
+  modelHosts: z.array(modelHostSchema).default([]).describe("Hosts that models may be downloaded from."),
+  modelFiles: modelFilesSchema.prefault({}).describe("Limits on fetching models and keeping copies of them."),
+  triggers: triggersSchema.prefault({}).describe("What sets off an audit, besides a model update or a request."),
+  explain: explainSettingsSchema.prefault({}).describe("For plumbline explain."),
   candidate: path.optional().describe("For plumbline audit: the ONNX file to judge."),
   data: path.optional().describe("For plumbline audit: the rows to judge it on."),
   models: z.record(z.string(), modelConfigSchema).default({}).describe("Settings for single models, by name."),
@@ -68,7 +74,11 @@ export const PATH_SETTINGS: readonly string[] = [
   "baseline",
   "candidate",
   "data",
+  "explain.model",
   "modelRoots.*",
+  "triggers.folders.*",
+  "triggers.folders.*.path",
+  "triggers.pathTemplate",
   "models.*.reference",
   "models.*.baseline",
   "kafka.tls.ca",
