@@ -16,8 +16,8 @@ export interface ShapOptions {
   readonly exactUpTo?: number;
   readonly seed?: number;
   readonly deadline?: Deadline;
-  /** Told the share of the rows that is done, and how many rows the model has scored for them. */
-  readonly onProgress?: (fraction: number, evaluations: number) => void;
+  /** Told the share of the rows that is done. */
+  readonly onProgress?: (fraction: number) => void;
 }
 
 export interface ShapExplanation {
@@ -87,7 +87,7 @@ export async function shapValuesOfVariants(
   const settle = async (): Promise<void> => {
     options.deadline?.check();
     await sums.settle();
-    options.onProgress?.(explanations.length / (families.length || 1), sums.evaluations);
+    options.onProgress?.(explanations.length / (families.length || 1));
   };
 
   for (const family of families) {

@@ -10,8 +10,6 @@ const BATCH_CELLS = 500_000;
 export type Slot = number;
 
 export class WeightedOutputs {
-  /** How many rows the model has been asked to score. */
-  evaluations = 0;
   private cells = new Float64Array(4096);
   private rows = 0;
   /** Total, slot after, slot before and weight of each difference in turn. */
@@ -55,7 +53,6 @@ export class WeightedOutputs {
     for (let i = 0; i < this.termCells; i += 4) {
       totals[terms[i]] += terms[i + 3] * (outputs[terms[i + 1]] - outputs[terms[i + 2]]);
     }
-    this.evaluations += count;
     this.rows = this.termCells = 0;
   }
 }

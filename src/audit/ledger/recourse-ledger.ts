@@ -1,0 +1,128 @@
+import { median } from "../../explanations/fragility/instability.js";
+import type { AuditContext, Check } from "../check.js";
+import type { Group } from "../groups.js";
+import { gradeRise } from "../paired.js";
+import { type Assessment, findingOf, type Scope, tooFew } from "../remarks.js";
+import type { ExampleDecision } from "../report.js";
+import { judged, metricsOf, withInterval } from "../shap/figures.js";
+import { percent } from "../wording.js";
+import { clopperPearson } from "./clopper-pearson.js";
+import { type Advice, buildLedger, type Ledger } from "./ledger.js";
+import { type ScoredEntry, scoreLedger, unknownFeatures } from "./score-ledger.js";
+
+/** A refused row after it followed the advice, which the baseline accepts and the candidate does not. */
+export interface BrokenAdvice extends ExampleDecision {
+  readonly advice: Advice["changes"];
+}
+
+/** Does the candidate honour the advice, given with a safety margin, that the baseline gave to people it refused? */
+export const recourseLedger: Check = {
+  name: "recourse-ledger",
+  needs: ["labels"],
+  async run(context, onProgress) {
+    const { baseline, settings } = context;
+    if (!baseline.decider.model.gives.has("scores")) {
+      const summary = "The baseline gives labels and no scores, so its advice can have no safety margin.";
+      return { status: "skipped", summary, metrics: {} };
+    }
+    const { ledger, scored, notes } = await openLedger(context, onProgress);
+    const finding = findingOf({ ...context, groups: groupsOf(context, ledger) }, (scope) =>
+      assess(context, scored, scope),
+    );
+    const examples = scored.flatMap(({ entry: { features, safe }, safeHolds }): BrokenAdvice[] =>
+      safe && safeHolds === false
+        ? [
+            {
+              features: { ...features, ...safe.changes },
+              accepted: { baseline: true, candidate: false },
+              advice: safe.changes,
+            },
+          ]
+        : [],
+    );
+    return {
+      ...finding,
+      summary: [finding.summary, ...notes].join(" "),
+      metrics: { ...finding.metrics, margin: ledger.margin, stored: Number(ledger === context.ledger) },
+      examples: examples.slice(0, settings.examples),
+    };
+  },
+};
+
+/** The stored ledger when enough of it can be tested, and otherwise a new one. */
+async function openLedger(
+  context: AuditContext,
+  onProgress: (fraction: number) => void,
+): Promise<{ ledger: Ledger; scored: ScoredEntry[]; notes: string[] }> {
+  const { ledger: stored, baseline, settings } = context;
+  if (stored?.format === 1 && stored.favourable === baseline.decider.favourable) {
+    const scored = await scoreLedger(context, stored);
+    const given = scored.filter(({ entry }) => entry.safe && !entry.topUp);
+    const tested = given.filter(({ safeHolds }) => safeHolds !== null).length;
+    if (tested >= Math.max(settings.minRows, given.length / 2)) {
+      const unknown = unknownFeatures(context, stored);
+      const notes =
+        unknown.length > 0 ? [`The ledger is older than ${unknown.join(", ")}; typical values stood in.`] : [];
+      if (tested < given.length)
+        notes.push(`${given.length - tested} stored answers no longer fit the baseline or the rows.`);
+      return { ledger: stored, scored, notes };
+    }
+  }
+  const ledger = await buildLedger(context, onProgress);
+  const notes = stored
+    ? ["Too little of the stored ledger fits this baseline and these rows, so a new one was built."]
+    : [];
+  return { ledger, scored: await scoreLedger(context, ledger), notes };
+}
+
+/** The groups as they were when the ledger was built, with its entries as members. */
+function groupsOf(context: AuditContext, { entries }: Ledger): Group[] {
+  const attributes = new Set(context.groups.map(({ attribute }) => attribute));
+  const groups = new Map<string, Group>();
+  entries.forEach((entry, index) => {
+    for (const { attribute, group: name } of entry.groups.filter((own) => attributes.has(own.attribute))) {
+      const key = JSON.stringify([attribute, name]);
+      const group = groups.get(key) ?? { attribute, name, members: new Uint8Array(entries.length) };
+      groups.set(key, group);
+      group.members[index] = 1;
+    }
+  });
+  const place = ({ attribute, name }: Group): number =>
+    context.groups.findIndex((today) => today.attribute === attribute && today.name === name);
+  return [...groups.values()].sort((a, b) => place(a) - place(b));
+}
+
+function assess({ settings }: AuditContext, all: readonly ScoredEntry[], { group, suffix, leeway }: Scope): Assessment {
+  const scored = all.filter(({ entry }, index) => (group ? group.members[index] === 1 : !entry.topUp));
+  const brokenShare = (outcomes: readonly (boolean | null)[]): { hits: number; trials: number } => ({
+    hits: outcomes.filter((holds) => holds === false).length,
+    trials: outcomes.filter((holds) => holds !== null).length,
+  });
+  const safe = brokenShare(scored.map(({ safeHolds }) => safeHolds));
+  const broken = clopperPearson(safe);
+  const minimalBroken = clopperPearson(brokenShare(scored.map(({ minimalHolds }) => minimalHolds)));
+  const prices = scored.flatMap(({ entry }) =>
+    entry.safe && entry.minimal ? [entry.safe.cost / Math.min(entry.minimal.cost, entry.safe.cost)] : [],
+  );
+  const metrics = metricsOf({
+    rows: scored.length,
+    tested: safe.trials,
+    brokenCount: safe.hits,
+    broken,
+    minimalBroken,
+    priceOfSafety: median(prices),
+  });
+  const { minRows } = settings;
+  if (scored.length < minRows) return { remarks: [tooFew(scored.length, `refused rows${suffix}`, minRows)], metrics };
+  if (safe.trials < minRows) {
+    const text =
+      `Advice with a safety margin was found for ${safe.trials} of ${scored.length} refused rows${suffix}, and a ` +
+      `verdict needs ${minRows}. Raise audit.ledger.delta or audit.ledger.rows, or let more features change.`;
+    return { remarks: [{ status: "inconclusive", text }], metrics };
+  }
+  const sentence =
+    `Of ${safe.trials} refused rows${suffix} that follow the baseline's advice with a safety margin, the candidate ` +
+    `refuses ${safe.hits}: ${withInterval(broken, percent)}`;
+  const status = gradeRise(broken, 1 - (1 - settings.ledger.limits.broken) ** leeway);
+  return { remarks: [judged(status, sentence, "ledger.limits.broken")], metrics };
+}
