@@ -3,9 +3,11 @@ import { closeModels, loadOnnxModels } from "../../connectors/onnx/load-models.j
 import { readOnnxFile } from "../../connectors/onnx/onnx-file.js";
 import { FASTER_RUNTIME_ADVICE } from "../../connectors/onnx/runtime.js";
 import { CHECKS } from "../../src/audit/checks.js";
+import { conclude } from "../../src/audit/conclude.js";
 import { prepareContext } from "../../src/audit/context.js";
+import { buildLedger, type Ledger } from "../../src/audit/ledger/ledger.js";
 import type { AuditReport, AuditStep, CheckResult } from "../../src/audit/report.js";
-import { conclude, runCheck } from "../../src/audit/run-checks.js";
+import { runCheck } from "../../src/audit/run-checks.js";
 import { Deadline } from "../../src/counterfactuals/deadline.js";
 import type { AuditJob } from "./messages.js";
 
@@ -16,7 +18,7 @@ export interface AuditObserver {
 
 /** @throws InputError for a file or setting that cannot be used. */
 export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObserver = {}): Promise<AuditReport> {
-  const deadline = new Deadline(Date.now() + job.settings.timeBudgetSeconds * 1000);
+  const deadline = deadlineOf(job);
   const paths = [job.baseline, job.candidate];
   const steps: AuditStep[] = [];
   const timed = async <Result>(name: string, work: () => Promise<Result>): Promise<Result> => {
@@ -35,7 +37,8 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
     const summary = "There are no rows to audit the models on.";
     return { format: 1, verdict: "inconclusive", summary, device: null, checks: [], steps };
   }
-  const options = { device: job.settings.device, kinds: job.kinds };
+  const { encoding, candidateEncoding = encoding } = job.settings;
+  const options = { device: job.settings.device, kinds: job.kinds, encodings: [encoding, candidateEncoding] };
   const loaded = await timed("load models", () => loadOnnxModels(paths, job.rows, options));
   try {
     const { models, table, device, runtime } = loaded;
@@ -51,4 +54,25 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
   } finally {
     await closeModels(loaded);
   }
+}
+
+/**
+ * The advice that the job's baseline gives to the rows it refuses. It opens no other model.
+ * @throws InputError for a file or setting that cannot be used, and OutOfTime past the time budget.
+ */
+export async function buildLedgerFile(job: Omit<AuditJob, "candidate">): Promise<Ledger> {
+  const deadline = deadlineOf(job);
+  const { device, encoding } = job.settings;
+  const loaded = await loadOnnxModels([job.baseline], job.rows, { device, kinds: job.kinds, encodings: [encoding] });
+  try {
+    const [model] = loaded.models;
+    const input = { ...job, baseline: model, candidate: model, table: loaded.table };
+    return await buildLedger(await prepareContext(input, deadline));
+  } finally {
+    await closeModels(loaded);
+  }
+}
+
+function deadlineOf({ settings }: Pick<AuditJob, "settings">): Deadline {
+  return new Deadline(Date.now() + settings.timeBudgetSeconds * 1000);
 }

@@ -8,10 +8,10 @@ import { PATH_SETTINGS } from "./schema.js";
 
 const MOST_BYTES = 4 * 1024 * 1024;
 
-/** Reads a YAML configuration file. */
-export function fileLayer(file: string): Layer {
+/** Reads a YAML configuration file. `flag` is the one that named it, for an error message. */
+export function fileLayer(file: string, flag = "--config"): Layer {
   const lineCounter = new LineCounter();
-  const document = parseDocument(readText(file), { lineCounter, merge: true, prettyErrors: false });
+  const document = parseDocument(readText(file, flag), { lineCounter, merge: true, prettyErrors: false });
   const lineAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   const [error] = document.errors;
   if (error !== undefined) throw new InputError(`${lineAt(error.pos[0])}: this is not valid YAML. ${error.message}.`);
@@ -28,14 +28,14 @@ export function fileLayer(file: string): Layer {
   };
 }
 
-function readText(file: string): string {
+function readText(file: string, flag: string): string {
   let bytes: Buffer;
   try {
     if (statSync(file).size > MOST_BYTES) throw new Error(`it is larger than ${MOST_BYTES} bytes`);
     bytes = readFileSync(file);
   } catch (error) {
     const cause = (error as NodeJS.ErrnoException).code === "ENOENT" ? "there is no such file" : messageOf(error);
-    throw new InputError(`Cannot read the configuration ${file}: ${cause}. Check the path given to --config.`);
+    throw new InputError(`Cannot read the configuration ${file}: ${cause}. Check the path given to ${flag}.`);
   }
   // YAML begins with an ASCII character or a byte-order mark, so its first two bytes tell UTF-16 apart.
   const encoding =

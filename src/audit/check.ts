@@ -5,6 +5,7 @@ import type { Decider, Decisions } from "../models/decider.js";
 import type { Capability } from "../models/model.js";
 import type { Table } from "../models/table.js";
 import type { Group } from "./groups.js";
+import type { Ledger } from "./ledger/ledger.js";
 import type { CheckResult } from "./report.js";
 import type { AuditSettings } from "./settings.js";
 
@@ -30,6 +31,8 @@ export interface AuditContext {
   readonly space: Space;
   readonly settings: AuditSettings;
   readonly deadline: Deadline;
+  /** The advice that was stored while the baseline was live. */
+  readonly ledger?: Ledger;
 }
 
 export type Finding = Omit<CheckResult, "name">;

@@ -1,5 +1,15 @@
 import type { Check } from "./check.js";
+import { decisionsChanged } from "./decisions/decisions-changed.js";
+import { irrelevantFlips, perturbationFlips, protectedFlips } from "./flips/flip-checks.js";
+import { performance } from "./performance/performance.js";
 import { costOfRecourse } from "./recourse/cost-of-recourse.js";
 
-/** The checks of an audit, in the order they run. Listing one here puts it through the shared tests. */
-export const CHECKS: readonly Check[] = [costOfRecourse];
+/** The checks of an audit, in the order of policy.ts. Listing one here puts it through the shared tests. */
+export const CHECKS: readonly Check[] = [
+  decisionsChanged,
+  performance,
+  protectedFlips,
+  irrelevantFlips,
+  perturbationFlips,
+  costOfRecourse,
+];

@@ -11,6 +11,7 @@ import { Random } from "../stats/random.js";
 import { suggest } from "../suggest.js";
 import type { AuditContext, Version } from "./check.js";
 import { groupsOf } from "./groups.js";
+import type { Ledger } from "./ledger/ledger.js";
 import type { AuditSettings } from "./settings.js";
 
 export interface AuditInput {
@@ -24,6 +25,7 @@ export interface AuditInput {
   readonly positive?: string;
   readonly threshold?: number;
   readonly settings: AuditSettings;
+  readonly ledger?: Ledger;
 }
 
 /** @throws InputError when a setting does not fit the rows or the models. */
@@ -61,6 +63,6 @@ export async function prepareContext(input: AuditInput, deadline: Deadline): Pro
     .filter((row) => !Number.isNaN(baseline.decisions.margins[row]) && !Number.isNaN(candidate.decisions.margins[row]))
     .sort((a, b) => keys[a] - keys[b]);
   const order = Array.from(new Random(settings.seed).indices(scored.length), (index) => scored[index]);
-  const { outputs } = rows;
-  return { baseline, candidate, table, outputs, positive, threshold, order, groups, space, settings, deadline };
+  const [{ outputs }, { ledger }] = [rows, input];
+  return { baseline, candidate, table, outputs, positive, threshold, order, groups, space, settings, deadline, ledger };
 }

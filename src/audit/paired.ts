@@ -21,7 +21,7 @@ export interface Comparison {
   readonly change: Interval;
 }
 
-const RESAMPLES = 2000;
+export const RESAMPLES = 2000;
 const TAIL = 0.025;
 
 /** @param finish Applied to each mean before they are compared, to undo a transform of the pairs. */
@@ -43,11 +43,8 @@ export function comparePairs(
   const random = new Random(seed);
   const observed = meansOf((i) => i);
   const resampled = Array.from({ length: RESAMPLES }, () => meansOf(() => random.integer(count)));
-  const intervalOf = (statistic: (means: Pair) => number): Interval => {
-    const sorted = Float64Array.from(resampled, statistic).sort();
-    const cut = Math.floor(TAIL * RESAMPLES);
-    return { estimate: statistic(observed), low: sorted[cut], high: sorted[RESAMPLES - 1 - cut] };
-  };
+  const intervalOf = (statistic: (means: Pair) => number): Interval =>
+    percentileInterval(statistic(observed), resampled.map(statistic));
   return {
     count,
     baseline: observed[0],
@@ -57,17 +54,27 @@ export function comparePairs(
   };
 }
 
+export function percentileInterval(estimate: number, resampled: readonly number[]): Interval {
+  const sorted = Float64Array.from(resampled).sort();
+  const cut = Math.floor(TAIL * sorted.length);
+  return { estimate, low: sorted[cut], high: sorted[sorted.length - 1 - cut] };
+}
+
 /**
- * Compares shifted geometric means of values that are 0 or more. A few huge values move these far less than they
+ * The scale of shifted geometric means, for values that are 0 or more. A few huge values move these far less than they
  * move the mean. The shift, the median of the positive values, keeps zeros from doing the same at the other end.
  */
-export function compareTypical(pairs: readonly Pair[], seed: number): Comparison {
+export function typicalScale(pairs: readonly Pair[]): { toLogs(pair: Pair): Pair; fromLog(mean: number): number } {
   const shift = quantileOfSorted(sortedFinite(pairs.flat().filter((value) => value > 0)), 0.5) || 1;
-  const logs = pairs.map(([baseline, candidate]): Pair => [
-    Math.log1p(baseline / shift),
-    Math.log1p(candidate / shift),
-  ]);
-  return comparePairs(logs, seed, (mean) => shift * Math.expm1(mean));
+  return {
+    toLogs: ([baseline, candidate]) => [Math.log1p(baseline / shift), Math.log1p(candidate / shift)],
+    fromLog: (mean) => shift * Math.expm1(mean),
+  };
+}
+
+export function compareTypical(pairs: readonly Pair[], seed: number): Comparison {
+  const { toLogs, fromLog } = typicalScale(pairs);
+  return comparePairs(pairs.map(toLogs), seed, fromLog);
 }
 
 /** Fails when even the interval's low end is over the limit; warns when the estimate is and the rise is not noise. */

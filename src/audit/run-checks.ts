@@ -1,17 +1,21 @@
 import { OutOfTime } from "../counterfactuals/deadline.js";
 import { missingCapabilities } from "../models/model.js";
 import type { AuditContext, Check } from "./check.js";
-import type { AuditReport, CheckResult, Verdict } from "./report.js";
+import { isCheckName } from "./policy.js";
+import type { CheckResult, Verdict } from "./report.js";
 
 /** A finding that blocks a release outranks a lack of evidence, which outranks a warning. */
-const WORST_FIRST: readonly Verdict[] = ["fail", "inconclusive", "warn", "pass"];
+export const WORST_FIRST: readonly Verdict[] = ["fail", "inconclusive", "warn", "pass"];
 
+/** Runs one check as the policy says. Running out of time is inconclusive even for an advisory one. */
 export async function runCheck(
   check: Check,
   context: AuditContext,
   onProgress: (fraction: number) => void = () => undefined,
 ): Promise<CheckResult> {
   const { name } = check;
+  const mode = isCheckName(name) ? context.settings.checks[name] : "enforced";
+  if (mode === "off") return { name, status: "skipped", summary: "The policy turns it off.", metrics: {} };
   for (const role of ["baseline", "candidate"] as const) {
     const missing = missingCapabilities(context[role].decider.model, check.needs).join(" and ");
     if (missing)
@@ -19,7 +23,9 @@ export async function runCheck(
   }
   try {
     context.deadline.check();
-    return { name, ...(await check.run(context, onProgress)) };
+    const finding = await check.run(context, onProgress);
+    if (mode === "enforced" || finding.status === "skipped") return { name, ...finding };
+    return { name, ...finding, status: finding.status === "pass" ? "pass" : "warn", advisory: finding.status };
   } catch (error) {
     if (!(error instanceof OutOfTime)) throw error;
     const summary = `The audit ran out of its ${context.settings.timeBudgetSeconds} s. Raise audit.timeBudgetSeconds or lower audit.rows.`;
@@ -30,11 +36,4 @@ export async function runCheck(
 /** Inconclusive when there are no verdicts at all: nothing passes unexamined. */
 export function worstOf(statuses: readonly CheckResult["status"][]): Verdict {
   return WORST_FIRST.find((verdict) => statuses.includes(verdict)) ?? "inconclusive";
-}
-
-/** The worst verdict, with the words of the checks that gave it. */
-export function conclude(checks: readonly CheckResult[]): Pick<AuditReport, "verdict" | "summary"> {
-  const verdict = worstOf(checks.map(({ status }) => status));
-  const reasons = new Set(checks.filter(({ status }) => status === verdict).map(({ summary }) => summary));
-  return { verdict, summary: [...reasons].join(" ") || "No check could run on these models." };
 }

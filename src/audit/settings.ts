@@ -1,7 +1,10 @@
 // The audit's settings. The configuration imports this file, so it and its imports depend on zod alone.
 import { z } from "zod";
 import { encodingSchema } from "../models/encoding.js";
+import { attributionChangeSettingsSchema } from "./attribution/settings.js";
+import { ledgerSettingsSchema } from "./ledger/settings.js";
 import { modesSchema } from "./policy.js";
+import { shapSettingsSchema } from "./shap/settings.js";
 
 const featureNames = z.array(z.string().min(1)).default([]);
 const share = z.number().min(0).max(1);
@@ -92,6 +95,9 @@ export const auditSettingsSchema = z.strictObject({
     .describe("The min and max that recourse may move a numeric feature to. By default, those of the rows."),
   irrelevant: featureNames.describe("Features that should have no bearing on a decision."),
   flips: flipsSchema.prefault({}).describe("How the three flip checks vary the rows."),
+  attribution: attributionChangeSettingsSchema.prefault({}).describe("The attribution-change check."),
+  ledger: ledgerSettingsSchema.prefault({}).describe("The recourse-ledger check."),
+  shap: shapSettingsSchema.prefault({}).describe("The shap-fragility check."),
   checks: modesSchema.prefault({}).describe("Each check's say in the verdict: enforced, advisory or off."),
   limits: limitsSchema.prefault({}).describe("How much worse the candidate may be."),
   examples: z.int().min(0).max(100).default(3).describe("Example rows in the report. 0 keeps feature values out."),

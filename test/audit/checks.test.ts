@@ -1,7 +1,8 @@
 // The laws that every check keeps.
 import { describe, expect, test } from "vitest";
 import { CHECKS } from "../../src/audit/checks.js";
-import { conclude, runCheck } from "../../src/audit/run-checks.js";
+import { conclude } from "../../src/audit/conclude.js";
+import { runCheck } from "../../src/audit/run-checks.js";
 import { Deadline } from "../../src/counterfactuals/deadline.js";
 import { applicants, contextOf, needsIncome } from "./support.js";
 

@@ -1,27 +1,24 @@
 // From searched rows to figures, a verdict and the sentences that explain it.
 import { finiteOrNull } from "../../stats/descriptive.js";
 import { comparePairs, compareTypical, type Comparison, gradeRise, type Pair } from "../paired.js";
-import type { Metrics, Verdict } from "../report.js";
+import { type Assessment, type Remark, type Scope, tooFew } from "../remarks.js";
+import type { Metrics } from "../report.js";
 import type { AuditSettings } from "../settings.js";
 import { percent, rounded, signedPercent } from "../wording.js";
 import type { RecoursePair } from "./search-both.js";
 
-export interface Remark {
-  readonly status: Verdict;
-  readonly text: string;
-}
-
-export interface Assessment {
-  readonly remarks: readonly Remark[];
-  readonly metrics: Metrics;
-}
-
-/** @param who Whom the rows stand for, as in "refused rows with sex = F". */
-export function assessRecourse(pairs: readonly RecoursePair[], who: string, settings: AuditSettings): Assessment {
-  const { seed, limits, minRows } = settings;
-  const costs = pairs.flatMap(({ baseline, candidate }): Pair[] =>
+/** The costs of the rows that have recourse under both versions. */
+export function costsOf(pairs: readonly RecoursePair[]): Pair[] {
+  return pairs.flatMap(({ baseline, candidate }): Pair[] =>
     baseline && candidate ? [[baseline.cost, candidate.cost]] : [],
   );
+}
+
+export function assessRecourse(pairs: readonly RecoursePair[], scope: Scope, settings: AuditSettings): Assessment {
+  const { seed, limits, minRows } = settings;
+  const { leeway } = scope;
+  const who = `refused rows${scope.suffix}`;
+  const costs = costsOf(pairs);
   const cost = comparePairs(costs, seed);
   const typical = compareTypical(costs, seed);
   const notFound = comparePairs(
@@ -29,13 +26,10 @@ export function assessRecourse(pairs: readonly RecoursePair[], who: string, sett
     seed,
   );
   const metrics = metricsOf(cost, typical, notFound);
-  if (pairs.length < minRows) {
-    const text = `There are ${pairs.length} ${who} to compare, and a verdict needs ${minRows}. Give the audit more rows.`;
-    return { remarks: [{ status: "inconclusive", text }], metrics };
-  }
+  if (pairs.length < minRows) return { remarks: [tooFew(pairs.length, who, minRows)], metrics };
 
   const onNotFound: Remark = {
-    status: gradeRise(notFound.difference, limits.notFoundIncrease),
+    status: gradeRise(notFound.difference, leeway * limits.notFoundIncrease),
     text:
       notFound.baseline + notFound.candidate === 0
         ? "Recourse was found for all of them under both versions."
@@ -47,13 +41,13 @@ export function assessRecourse(pairs: readonly RecoursePair[], who: string, sett
     return { remarks: [{ status: "inconclusive", text }, onNotFound], metrics };
   }
   const onTypical: Remark = {
-    status: gradeRise(typical.change, limits.costIncrease),
+    status: gradeRise(typical.change, leeway * limits.costIncrease),
     text: costSentence(`The typical cost of recourse for ${cost.count} ${who}`, typical),
   };
   // A rise borne by a minority shows in the mean alone. Reseeding a forest can cause one, so it fails only when large.
-  const meanGrade = gradeRise(cost.change, limits.meanCostIncrease);
+  const meanGrade = gradeRise(cost.change, leeway * limits.meanCostIncrease);
   const onMean: Remark = {
-    status: meanGrade === "pass" && cost.change.low > limits.costIncrease ? "warn" : meanGrade,
+    status: meanGrade === "pass" && cost.change.low > leeway * limits.costIncrease ? "warn" : meanGrade,
     text: costSentence(`The mean cost of recourse for ${cost.count} ${who}`, cost),
   };
   const meanAddsNews = onMean.status !== "pass" && onMean.status !== onTypical.status;

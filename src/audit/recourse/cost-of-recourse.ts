@@ -1,7 +1,7 @@
 import type { Check } from "../check.js";
-import type { GroupResult } from "../report.js";
-import { worstOf } from "../run-checks.js";
-import { assessRecourse, type Remark } from "./assess.js";
+import { type Assessment, findingOf } from "../remarks.js";
+import { assessRecourse, costsOf } from "./assess.js";
+import { assessCostGap } from "./cost-gap.js";
 import { examplesOf } from "./examples.js";
 import { assessPopulation } from "./population.js";
 import { sampleRefused } from "./sample.js";
@@ -17,41 +17,24 @@ export const costOfRecourse: Check = {
     const searched = await searchBoth(context, sample.all, onProgress);
     const pairsOf = (rows: readonly number[]): RecoursePair[] => rows.flatMap((row) => searched.get(row) ?? []);
 
-    const overall = assessRecourse(pairsOf(sample.overall), "refused rows", settings);
-    const population = assessPopulation(context);
-    const remarks = [...overall.remarks, ...population.remarks];
-    const overallStatus = worstOf(remarks.map(({ status }) => status));
-
-    const groups = context.groups.map(({ attribute, name }, index): GroupResult => {
-      const group = assessRecourse(
-        pairsOf(sample.byGroup[index]),
-        `refused rows with ${attribute} = ${name}`,
-        settings,
+    const finding = findingOf(context, (scope) => {
+      const { group } = scope;
+      if (group === undefined) {
+        return joined(assessRecourse(pairsOf(sample.overall), scope, settings), assessPopulation(context));
+      }
+      const members = pairsOf(sample.byGroup[context.groups.indexOf(group)]);
+      // The fair sample may hold too few rows from outside a large group; then the rows that top it up count too.
+      const [fair, all] = [sample.overall, sample.all].map((rows) =>
+        costsOf(pairsOf(rows.filter((row) => group.members[row] === 0))),
       );
-      // A group too small to judge is shown as such, but does not hold up the release.
-      const alarming = group.remarks.filter(({ status }) => status === "fail" || status === "warn");
-      if (overallStatus !== "fail") remarks.push(...alarming);
-      return {
-        attribute,
-        group: name,
-        status: worstOf(group.remarks.map(({ status }) => status)),
-        metrics: group.metrics,
-      };
+      const others = fair.length >= settings.minRows ? fair : all;
+      const gap = assessCostGap(costsOf(members), others, `refused rows${scope.suffix}`, settings);
+      return joined(assessRecourse(members, scope, settings), gap);
     });
-
-    const status = worstOf(remarks.map((remark) => remark.status));
-    return {
-      status,
-      summary: summarise(remarks, status),
-      metrics: { ...overall.metrics, ...population.metrics },
-      groups,
-      examples: examplesOf(pairsOf(sample.overall), context.table, settings.examples),
-    };
+    return { ...finding, examples: examplesOf(pairsOf(sample.overall), context.table, settings.examples) };
   },
 };
 
-/** Leads with the remarks that decided the status. */
-function summarise(remarks: readonly Remark[], status: Remark["status"]): string {
-  const decisive = remarks.filter((remark) => remark.status === status);
-  return [...new Set([...decisive, ...remarks])].map(({ text }) => text).join(" ");
+function joined(a: Assessment, b: Assessment): Assessment {
+  return { remarks: [...a.remarks, ...b.remarks], metrics: { ...a.metrics, ...b.metrics } };
 }

@@ -2,8 +2,8 @@
 import { finiteOrNull } from "../../stats/descriptive.js";
 import type { AuditContext } from "../check.js";
 import { comparePairs, gradeRise, type Pair } from "../paired.js";
+import type { Assessment, Remark } from "../remarks.js";
 import { percent } from "../wording.js";
-import type { Assessment, Remark } from "./assess.js";
 
 /** Enough for a tight interval on the refusal rates, and keeps the bootstrap quick on a large file. */
 const MOST_ROWS = 5000;

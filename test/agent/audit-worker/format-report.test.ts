@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { formatAuditReport } from "../../../agent/audit-worker/format-report.js";
 import { costOfRecourse } from "../../../src/audit/recourse/cost-of-recourse.js";
-import { conclude, runCheck } from "../../../src/audit/run-checks.js";
+import { conclude } from "../../../src/audit/conclude.js";
+import { runCheck } from "../../../src/audit/run-checks.js";
 import { applicants, contextOf, needsIncome } from "../../audit/support.js";
 
 async function formatted(candidate, options) {

@@ -1,0 +1,18 @@
+import { rowAt } from "../models/rows.js";
+import { cellsOf } from "../models/table.js";
+import type { AuditContext, Finding } from "./check.js";
+import type { ExampleDecision } from "./report.js";
+
+export function exampleOf({ table, baseline, candidate }: AuditContext, row: number): ExampleDecision {
+  return {
+    features: cellsOf(table.features, rowAt(table.rows, row)),
+    accepted: { baseline: baseline.decisions.accepted[row] === 1, candidate: candidate.decisions.accepted[row] === 1 },
+  };
+}
+
+/** As many of the rows as the settings allow, those of groups that failed first. */
+export function chooseExamples(context: AuditContext, finding: Finding, rows: readonly number[]): number[] {
+  const failed = context.groups.filter((_, index) => finding.groups?.[index].status === "fail");
+  const harmed = rows.filter((row) => failed.some(({ members }) => members[row] === 1));
+  return [...new Set([...harmed, ...rows])].slice(0, context.settings.examples);
+}
