@@ -88,7 +88,7 @@ function classIndex({ name, classes }: Model, wanted: string | undefined): numbe
 }
 
 /** Exporters write True as 1, and events spell 1.0 as 1. */
-function plainLabel(label: string): string {
+export function plainLabel(label: string): string {
   const text = label.trim().toLowerCase();
   if (text === "true" || text === "false") return text === "true" ? "1" : "0";
   return text !== "" && Number.isFinite(Number(text)) ? String(Number(text)) : text;
