@@ -2,12 +2,14 @@
 // Each command is imported only when it runs, so that none pays for another's libraries.
 import { Command, CommanderError } from "commander";
 import { InputError } from "../src/errors.js";
+import type { AuditOptions } from "./commands/audit.js";
 import {
   addFlags,
   AUDIT_FILE_FLAGS,
   AUDIT_FLAGS,
   COLUMN_FLAGS,
   DECISION_FLAGS,
+  EXPLAIN_FLAGS,
   LISTEN_FLAG,
   RUN_FLAGS,
   WINDOW_FLAGS,
@@ -46,10 +48,23 @@ replay.action(async (file: string, { json = false }: { json?: boolean }) =>
 const audit = program
   .command("audit")
   .description("compare a new model version with the live one")
-  .option("--json", JSON_HELP);
+  .option("--json", JSON_HELP)
+  .option("--markdown <file>", "also write the report as Markdown, for a pull request")
+  .option("--junit <file>", "also write the report as JUnit XML")
+  .option("--policy <file>", "YAML file of the audit's limits and settings");
 const configureAudit = addFlags(audit, [...AUDIT_FILE_FLAGS, ...AUDIT_FLAGS, ...DECISION_FLAGS, ...COLUMN_FLAGS]);
-audit.action(async ({ json = false }: { json?: boolean }) =>
-  (await import("./commands/audit.js")).auditCommand(configureAudit, json),
+audit.action(async ({ json, markdown, junit, policy }: AuditOptions) =>
+  (await import("./commands/audit.js")).auditCommand(configureAudit, { json, markdown, junit, policy }),
+);
+
+const explain = program
+  .command("explain")
+  .description("say what would change a model's decision on some rows, or what drives it")
+  .option("--json", JSON_HELP);
+const searchFlags = AUDIT_FLAGS.filter(({ setting }) => setting !== "audit.favourable");
+const configureExplain = addFlags(explain, [...EXPLAIN_FLAGS, ...searchFlags, ...DECISION_FLAGS]);
+explain.action(async ({ json = false }: { json?: boolean }) =>
+  (await import("./commands/explain.js")).explainCommand(configureExplain, json),
 );
 
 // A reader that has seen enough, such as `head`, is no fault.

@@ -1,7 +1,8 @@
 // The library. Whatever is exported here keeps working in every later version, so the list is short on purpose.
 import type { AuditReport } from "../src/audit/report.js";
+import type { ExplainReport } from "../src/counterfactuals/explain/report.js";
 import { silentLogger } from "../src/logger.js";
-import { layerOf } from "./config/layer.js";
+import { layerOf, mergeTrees } from "./config/layer.js";
 import { resolveConfig } from "./config/resolve.js";
 import type { Settings } from "./config/schema.js";
 import type { ReplayResult } from "./replay.js";
@@ -12,7 +13,7 @@ export { InputError } from "../src/errors.js";
 export type { Alert } from "../src/alerts/alert.js";
 export type { ExcirOptions, McirOptions, McirResult } from "../src/attribution/index.js";
 export type { WindowReport } from "../src/evaluation/report.js";
-export type { AuditReport, ReplayResult, Settings };
+export type { AuditReport, ExplainReport, ReplayResult, Settings };
 
 /**
  * Monitors a CSV or JSON-lines file, as `plumbline replay --json` does.
@@ -40,4 +41,22 @@ export async function audit(
 ): Promise<AuditReport> {
   const { auditFromConfig } = await import("./audit.js");
   return auditFromConfig(resolveConfig({ file: layerOf(settings) }), silentLogger);
+}
+
+/**
+ * Explains rows of a file, as `plumbline explain --json` does. The model runs on the calling thread.
+ *
+ * @param settings The keys of the configuration file, with the ONNX file as `model` and the rows beside it.
+ * @throws InputError for a file or setting that cannot be used.
+ * @example
+ * const { explanations } = await explain({ model: "v1.onnx", data: "recent.csv", rows: "0-49" });
+ */
+export async function explain({
+  model,
+  rows,
+  ...settings
+}: Settings & { model: string; data: string; rows: string | number | (string | number)[] }): Promise<ExplainReport> {
+  const { explainFromConfig } = await import("./explain.js");
+  const file = layerOf(mergeTrees(settings, { explain: { model, rows } }));
+  return explainFromConfig(resolveConfig({ file }), silentLogger);
 }

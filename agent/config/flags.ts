@@ -1,6 +1,7 @@
 // Each flag is another way to give one setting of the configuration file.
 import { type Command, Option } from "commander";
 import { columnSettingsSchema } from "../../connectors/files/columns.js";
+import { METHODS } from "../../src/counterfactuals/explain-settings.js";
 import { fileLayer } from "./file-layer.js";
 import { type Layer, mergeTrees, type Tree } from "./layer.js";
 import { resolveConfig } from "./resolve.js";
@@ -63,6 +64,20 @@ export const AUDIT_FILE_FLAGS: readonly Flag[] = [
   flag("--baseline <file>", "baseline", "ONNX file of the live version"),
   flag("--candidate <file>", "candidate", "ONNX file of the new version"),
   flag("--data <file>", "data", "CSV or JSON-lines file of recent rows"),
+];
+
+export const EXPLAIN_FLAGS: readonly Flag[] = [
+  flag("--model <file>", "explain.model", "ONNX file of the model"),
+  flag("--data <file>", "data", "CSV or JSON-lines file of rows"),
+  flag("--rows <ranges>", "explain.rows", "data rows to explain, counted from 0, such as 0-49 or 3,7", "list"),
+  flag("--method <name>", "explain.method", `${METHODS.join(", ")} (default: counterfactual)`),
+  flag("--count <number>", "explain.count", "most counterfactuals for a row (default: 1)", "number"),
+  flag("--target <class>", "explain.target", "the class to reach (default: any but the row's own)"),
+  flag("--attributions <source>", "explain.attributions", "shap, to compare the counterfactuals with SHAP values"),
+  flag("--costs-from-attributions", "explain.costsFromAttributions", "make the important features the cheap ones"),
+  flag("--reference <file>", "reference", "rows that give the ranges and what is usual (default: those of --data)"),
+  // Here --model is the ONNX file, so a column of model names can be set only in the configuration file.
+  ...COLUMN_FLAGS.filter(({ setting }) => setting !== "columns.model"),
 ];
 
 export const AUDIT_FLAGS: readonly Flag[] = [

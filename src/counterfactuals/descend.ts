@@ -6,11 +6,14 @@ import { SPARSITY } from "./space.js";
 
 export interface DescentOptions extends ProbeOptions {
   readonly steps: number;
+  /** Starts at the base, not at the origin, and is drawn towards it: the paper's Proto. */
+  readonly anchored?: boolean;
 }
 
 const FIRST_STEP = 0.1;
 const LAST_STEP = 1e-7;
 const LAMBDA_GROWTH = 1.25;
+const FIRST_ANCHOR_WEIGHT = 0.1;
 const LARGEST_LAMBDA = 1e8;
 /** The model is taken to be constant after this many steps in a row on which no probe changed it. */
 const MOST_FLAT_STEPS = 3;
@@ -29,7 +32,9 @@ export function* descend(search: Search, base: Row, options: DescentOptions): St
     return row;
   };
 
-  let change = numeric.map(() => 0);
+  const anchor = numeric.map((j) => (options.anchored ? (base[j] - origin[j]) / space[j].scale : 0));
+  let anchorWeight = options.anchored ? FIRST_ANCHOR_WEIGHT : 0;
+  let change = anchor;
   let ahead = change;
   let here: Trial = yield* search.tryRow(decode(change));
   let lookout = here;
@@ -51,16 +56,19 @@ export function* descend(search: Search, base: Row, options: DescentOptions): St
 
     const previous = change;
     change = ahead.map((value, i) => {
-      const stepped = value - stepSize * (pull?.[i] ?? 0);
+      const stepped = value - stepSize * ((pull?.[i] ?? 0) - 2 * anchorWeight * anchor[i]);
       const shrunk = Math.max(Math.abs(stepped) - stepSize * SPARSITY * weights[i], 0);
-      return clip((Math.sign(stepped) * shrunk) / (1 + 2 * stepSize * weights[i] ** 2), i);
+      return clip((Math.sign(stepped) * shrunk) / (1 + 2 * stepSize * (weights[i] ** 2 + anchorWeight)), i);
     });
     ahead = change.map((value, i) => clip(value + (t / (t + 3)) * (value - previous[i]), i));
 
     const before = penaltyOf(here);
     [here, lookout] = yield* search.tryRows([decode(change), decode(ahead)]);
     if (here.valid) found.push(here);
-    if (before > 0 && penaltyOf(here) >= before && lambda < LARGEST_LAMBDA) lambda *= LAMBDA_GROWTH;
+    if (before > 0 && penaltyOf(here) >= before && lambda < LARGEST_LAMBDA) {
+      lambda *= LAMBDA_GROWTH;
+      anchorWeight *= LAMBDA_GROWTH;
+    }
   }
   return search.ranked(found)[0] ?? null;
 }

@@ -53,8 +53,19 @@ export const explainSettingsSchema = z.strictObject({
     .optional()
     .describe("Importances that the counterfactuals are compared with: shap, or a number for each feature."),
   costsFromAttributions: z.boolean().default(false).describe("Makes the important features the cheap ones to change."),
-  candidates: z.int().min(1).max(100_000).default(10_000).describe("For mcce: how many rows to draw for each row."),
+  candidates: z
+    .int()
+    .min(1)
+    .max(100_000)
+    .default(10_000)
+    .describe("For mcce and random: how many rows to draw for each row."),
   restore: z.boolean().default(true).describe("For mcce: undoes the changes that a drawn row does not need."),
+  background: z
+    .int()
+    .min(1)
+    .max(10_000)
+    .default(100)
+    .describe("For SHAP: how many rows stand in for an absent feature."),
 });
 
 export type ExplainSettings = z.output<typeof explainSettingsSchema>;

@@ -8,6 +8,8 @@ import { costOf, isPermitted, type Space } from "./space.js";
 export interface Problem {
   readonly decider: Decider;
   readonly space: Space;
+  /** Prices for single searches, by the very array that is searched. Answers are still checked and priced in `space`. */
+  readonly spaces?: ReadonlyMap<Row, Space>;
   /** Real rows, for generators that start from them or learn from them. */
   readonly reference: Rows;
   readonly seed: number;

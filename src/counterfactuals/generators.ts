@@ -1,12 +1,16 @@
+import { numGrad, proto, uniformDraws } from "./baselines.js";
 import type { CounterfactualGenerator } from "./generator.js";
 import { gradSearch } from "./grad-search.js";
+import { mcce } from "./mcce/mcce.js";
 import { nearest } from "./nearest.js";
 
 export interface GeneratorOptions {
   readonly steps: number;
+  /** Rows to draw for each search, for the generators that draw. */
+  readonly candidates: number;
 }
 
 /** Every generator that needs no more than a problem. Listing one here puts it through the shared tests. */
-export function allGenerators({ steps }: GeneratorOptions): CounterfactualGenerator[] {
-  return [gradSearch(steps), nearest];
+export function allGenerators({ steps, candidates }: GeneratorOptions): CounterfactualGenerator[] {
+  return [gradSearch(steps), mcce({ candidates }), nearest, uniformDraws(candidates), proto(steps), numGrad(steps)];
 }

@@ -16,7 +16,7 @@ const REBALANCINGS = 3;
 
 /**
  * Cheap counterfactuals from forward passes alone, for any tabular model. It widens its probes where the model is
- * flat, so it works on trees. docs/audit.md lists where it departs from the paper.
+ * flat, so it works on trees. docs/explain.md lists where it departs from the paper.
  *
  * Martinez Gil, Sarpatwar, Mukherjee and Vaculin, "Cost-Aware Counterfactuals for Black Box Explanations", 2023.
  *

@@ -30,7 +30,8 @@ export class Search {
     problem: Problem,
     readonly origin: Row,
   ) {
-    const { space, decider, seed } = problem;
+    const { decider, seed } = problem;
+    const space = problem.spaces?.get(origin) ?? problem.space;
     this.space = space;
     this.random = new Random(mix32(seed) ^ hashRow(origin));
     const free = [...space.keys()].filter(

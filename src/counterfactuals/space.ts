@@ -114,14 +114,21 @@ export function nearestPermitted(dimension: Dimension, from: number, wanted: num
   return Math.abs(wanted - from) < Math.abs(wanted - value) ? from : value;
 }
 
-/** Whether `row` keeps every constraint. A missing cell stays missing, and no other cell becomes so. */
+/** Whether a feature may go from one value to a different one. Nothing moves to or from a missing cell. */
+export function mayMove({ kind, min, max, mayRise, mayFall }: Dimension, from: number, to: number): boolean {
+  const inRange = to >= min && to <= max && (kind === "real" || Number.isInteger(to));
+  return inRange && ((to > from && mayRise) || (to < from && mayFall));
+}
+
+/** Whether `row` keeps every constraint. */
 export function isPermitted(space: Space, origin: Row, row: Row): boolean {
+  const stays = (j: number): boolean => row[j] === origin[j] || Object.is(row[j], origin[j]);
   return (
-    row.length === space.length &&
-    space.every(({ kind, min, max, mayRise, mayFall }, j) => {
-      if (row[j] === origin[j] || Object.is(row[j], origin[j])) return true;
-      const inRange = row[j] >= min && row[j] <= max && (kind === "real" || Number.isInteger(row[j]));
-      return inRange && ((row[j] > origin[j] && mayRise) || (row[j] < origin[j] && mayFall));
-    })
+    row.length === space.length && space.every((dimension, j) => stays(j) || mayMove(dimension, origin[j], row[j]))
   );
+}
+
+/** The same space with each feature's cost multiplied by its factor. */
+export function repriced(space: Space, factors: readonly number[]): Space {
+  return space.map((dimension, j) => ({ ...dimension, weight: dimension.weight * factors[j] }));
 }

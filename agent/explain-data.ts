@@ -1,0 +1,105 @@
+// Reads a file once, for the rows to explain and for a sample of all its rows.
+import { readBatches } from "../connectors/files/file-source.js";
+import type { RowRange } from "../src/counterfactuals/explain-settings.js";
+import { InputError } from "../src/errors.js";
+import { MissingValues } from "../src/events/cell-text.js";
+import { type ColumnBatch, selectRows } from "../src/events/column-batch.js";
+import { decodeMessages } from "../src/events/decode.js";
+import type { Decoded } from "../src/events/decoded.js";
+import type { Logger } from "../src/logger.js";
+import { ReferenceCollector } from "../src/profile/reference-rows.js";
+import { ColumnGate } from "../src/windows/column-gate.js";
+import type { Config } from "./config/schema.js";
+
+export interface ChosenRow {
+  /** Its place among the data rows, from 0. A row that cannot be read keeps its place. */
+  readonly number: number;
+  readonly line: number;
+  /** Why it cannot be read. */
+  readonly fault?: string;
+}
+
+export interface ExplainData {
+  /** In file order. */
+  readonly chosen: readonly ChosenRow[];
+  /** Those of them that could be read. Their `positions` are their lines. */
+  readonly batches: readonly ColumnBatch[];
+  readonly sample: ColumnBatch;
+}
+
+type Stretch = Pick<Decoded, "batches" | "rejections">;
+
+const MOST_CHOSEN = 10_000;
+
+export async function readExplainData(
+  path: string,
+  ranges: readonly RowRange[],
+  config: Config,
+  logger: Logger,
+): Promise<ExplainData> {
+  const [collector, gate] = [new ReferenceCollector(), ColumnGate.open()];
+  const chosen: ChosenRow[] = [];
+  const batches: ColumnBatch[] = [];
+  let [count, skipped, cause] = [0, 0, ""];
+  let model: string | undefined;
+
+  for await (const stretch of stretchesOf(path, config)) {
+    const faults = new Map(stretch.rejections.map(({ position, detail }) => [position, `Line ${position}: ${detail}`]));
+    skipped += faults.size;
+    cause ||= [...faults.values()].at(0) ?? "";
+    const lines = [...stretch.batches.flatMap(({ positions }) => [...positions]), ...faults.keys()];
+    const wanted = new Set<number>();
+    for (const line of lines.sort((a, b) => a - b)) {
+      const number = count++;
+      if (!ranges.some(({ first, last }) => first <= number && number <= last)) continue;
+      wanted.add(line);
+      if (chosen.push({ number, line, fault: faults.get(line) }) > MOST_CHOSEN) {
+        throw new InputError(`--rows names more than ${MOST_CHOSEN} rows. Explain them in parts.`);
+      }
+    }
+    for (const batch of stretch.batches.map((rows) => gate.admit(rows))) {
+      if (batch.model !== (model ??= batch.model)) {
+        throw new InputError(
+          `${path} has rows of several models (${model}, ${batch.model}). Give a file of one model's rows.`,
+        );
+      }
+      collector.add(batch);
+      const rows = Uint32Array.from(batch.positions.keys()).filter((row) => wanted.has(batch.positions[row]));
+      if (rows.length > 0) batches.push(selectRows(batch, rows));
+    }
+  }
+
+  const sample = collector.finish("file")?.rows;
+  if (sample === undefined) throw new InputError(`${path} has no usable rows. ${cause}`.trim());
+  const beyond = ranges.find(({ last }) => last >= count);
+  if (beyond) {
+    throw new InputError(`--rows asks for row ${beyond.last}, but the rows of ${path} run from 0 to ${count - 1}.`);
+  }
+  if (skipped > 0) logger.warn({ file: path, skipped }, `${skipped} rows of ${path} could not be read. ${cause}`);
+  return { chosen, batches, sample };
+}
+
+/** Runs of lines that do not overlap. A file of events gives its faulty lines after the events that they lie among. */
+async function* stretchesOf(path: string, config: Config): AsyncGenerator<Stretch> {
+  const options = {
+    partition: "file",
+    missing: new MissingValues(config.columns.missing),
+    latestTimeMs: Infinity,
+    positiveClassOf: (model: string) => config.model(model).positive,
+  };
+  let events: Stretch | null = null;
+  for await (const batch of readBatches(path, config.columns)) {
+    if ("decoded" in batch) {
+      const { batches = [], rejections = [] }: Partial<Stretch> = events ?? {};
+      yield {
+        batches: [...batches, ...batch.decoded.batches],
+        rejections: [...rejections, ...batch.decoded.rejections],
+      };
+      events = null;
+    } else {
+      if (events) yield events;
+      events = decodeMessages(batch.messages, options);
+    }
+  }
+  if (events) yield events;
+}
