@@ -26,11 +26,10 @@ export interface AuditJob {
   readonly ledger?: Ledger;
 }
 
-/** A ledger's job names the live file as both the baseline and the candidate. */
-export interface WorkerTask {
-  readonly kind: "audit" | "ledger";
-  readonly job: AuditJob;
-}
+export type LedgerJob = Omit<AuditJob, "candidate">;
+
+export type WorkerTask =
+  { readonly kind: "audit"; readonly job: AuditJob } | { readonly kind: "ledger"; readonly job: LedgerJob };
 
 export type WorkerMessage =
   | { readonly type: "progress"; readonly step: string; readonly fraction: number }

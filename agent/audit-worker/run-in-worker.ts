@@ -3,9 +3,17 @@ import { type ChildProcess, fork } from "node:child_process";
 import { createRequire } from "node:module";
 import { constants, setPriority } from "node:os";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import type { Ledger } from "../../src/audit/ledger/ledger.js";
 import type { AuditReport, AuditStep } from "../../src/audit/report.js";
 import { InputError } from "../../src/errors.js";
-import { type AuditJob, OUT_OF_MEMORY, WATCHDOG_FD, type WorkerMessage } from "./messages.js";
+import {
+  type AuditJob,
+  type LedgerJob,
+  OUT_OF_MEMORY,
+  WATCHDOG_FD,
+  type WorkerMessage,
+  type WorkerTask,
+} from "./messages.js";
 
 export type { AuditJob } from "./messages.js";
 
@@ -17,9 +25,17 @@ export interface WorkerOptions {
 
 /** The worker stops by itself at the budget. This much later it is taken to hang. */
 const GRACE_MS = 5000;
-/** A third of a normal process's share of a busy core: serving comes first, yet an audit still ends. */
-const NICENESS = process.platform === "win32" ? constants.priority.PRIORITY_BELOW_NORMAL : 5;
+const NICENESS = {
+  /** A third of a normal process's share of a busy core: serving comes first, yet an audit still ends. */
+  audit: process.platform === "win32" ? constants.priority.PRIORITY_BELOW_NORMAL : 5,
+  /** Nobody waits for a ledger. */
+  ledger: constants.priority.PRIORITY_LOW,
+};
 const KEPT_STDERR_CHARACTERS = 8192;
+
+type Result = Extract<WorkerMessage, { type: "report" | "ledger" }>;
+/** Why a worker gave no result. */
+type Fault = { readonly fault: string };
 
 /**
  * Audits two model files in a process of its own, which is gone by the time the promise settles.
@@ -27,16 +43,37 @@ const KEPT_STDERR_CHARACTERS = 8192;
  * @throws InputError for a file or setting that cannot be used, and the signal's reason on abort.
  */
 export async function runAuditInWorker(job: AuditJob, options: WorkerOptions = {}): Promise<AuditReport> {
-  const { signal, onProgress } = options;
-  const { timeBudgetSeconds, maxMemoryMb } = job.settings;
+  const startMs = Date.now();
+  const steps: AuditStep[] = [];
+  const result = await runTask({ kind: "audit", job }, options, (step) => steps.push(step));
+  if ("report" in result) return result.report;
+  steps.push({ name: "unfinished", startMs: steps.at(-1)?.endMs ?? startMs, endMs: Date.now() });
+  return { format: 1, verdict: "inconclusive", summary: faultOf(result), device: null, checks: [], steps };
+}
+
+/** Builds the baseline's ledger under an audit's limits. Any failure throws. */
+export async function buildLedgerInWorker(job: LedgerJob, signal: AbortSignal): Promise<Ledger> {
+  const result = await runTask({ kind: "ledger", job }, { signal });
+  if ("ledger" in result) return result.ledger;
+  throw new Error(faultOf(result));
+}
+
+function faultOf(result: Result | Fault): string {
+  return "fault" in result ? result.fault : "The audit's process gave the wrong kind of result.";
+}
+
+async function runTask(
+  task: WorkerTask,
+  { signal, onProgress }: WorkerOptions,
+  onStep?: (step: AuditStep) => void,
+): Promise<Result | Fault> {
+  const { timeBudgetSeconds, maxMemoryMb } = task.job.settings;
   signal?.throwIfAborted();
 
-  const startMs = Date.now();
-  const child = startWorker(maxMemoryMb);
-  const steps: AuditStep[] = [];
+  const child = startWorker(maxMemoryMb, NICENESS[task.kind]);
   const outOfMemory = `The audit outgrew its ${maxMemoryMb} MB of memory. Raise audit.maxMemoryMb or lower audit.rows.`;
   const outOfTime = `The audit ran out of its ${timeBudgetSeconds} s. Raise audit.timeBudgetSeconds or lower audit.rows.`;
-  let outcome: AuditReport | InputError | string | undefined;
+  let outcome: Result | InputError | string | undefined;
   let stderr = "";
   const end = (result?: typeof outcome): void => {
     outcome ??= result;
@@ -45,8 +82,8 @@ export async function runAuditInWorker(job: AuditJob, options: WorkerOptions = {
 
   child.on("message", (message: WorkerMessage) => {
     if (message.type === "progress") onProgress?.(message.step, message.fraction);
-    else if (message.type === "step") steps.push(message.step);
-    else if (message.type === "report") end(message.report);
+    else if (message.type === "step") onStep?.(message.step);
+    else if (message.type === "report" || message.type === "ledger") end(message);
     else if (message.type === "bad-input") end(new InputError(message.message));
     else end(`The audit's process failed: ${message.message}`);
   });
@@ -63,7 +100,7 @@ export async function runAuditInWorker(job: AuditJob, options: WorkerOptions = {
     exit = await new Promise((resolve) => {
       child.once("close", (code, killedBy) => resolve(killedBy ?? `exit code ${code}`));
       // A failed send means that the child has gone, which "close" reports.
-      if (child.connected) child.send(job, () => undefined);
+      if (child.connected) child.send(task, () => undefined);
     });
   } finally {
     clearTimeout(timer);
@@ -75,11 +112,10 @@ export async function runAuditInWorker(job: AuditJob, options: WorkerOptions = {
   if (outcome instanceof InputError) throw outcome;
   if (typeof outcome === "object") return outcome;
   const died = stderr.includes("heap out of memory") ? outOfMemory : `The audit's process died (${exit}).`;
-  steps.push({ name: "unfinished", startMs: steps.at(-1)?.endMs ?? startMs, endMs: Date.now() });
-  return { format: 1, verdict: "inconclusive", summary: outcome ?? died, device: null, checks: [], steps };
+  return { fault: outcome ?? died };
 }
 
-function startWorker(maxMemoryMb: number): ChildProcess {
+function startWorker(maxMemoryMb: number, niceness: number): ChildProcess {
   const fromSources = import.meta.url.endsWith(".ts");
   const entry = fileURLToPath(new URL(fromSources ? "worker.ts" : "worker.js", import.meta.url));
   const child = fork(entry, [String(process.pid), String(maxMemoryMb)], {
@@ -88,7 +124,7 @@ function startWorker(maxMemoryMb: number): ChildProcess {
     stdio: ["ignore", "ignore", "pipe", "ipc", "pipe"],
   });
   try {
-    if (child.pid !== undefined) setPriority(child.pid, NICENESS);
+    if (child.pid !== undefined) setPriority(child.pid, niceness);
   } catch {
     // Refused when the agent itself already runs lower than that, which is just as good.
   }

@@ -1,7 +1,7 @@
-// The entry point of an audit's process. It takes one job and sends one result; the parent then ends it.
+// The entry point of an audit's process. It takes one task and sends one result; the parent then ends it.
 import { InputError, messageOf } from "../../src/errors.js";
-import { auditFiles } from "./audit-files.js";
-import type { AuditJob, WorkerMessage } from "./messages.js";
+import { auditFiles, buildLedgerFile } from "./audit-files.js";
+import type { WorkerMessage, WorkerTask } from "./messages.js";
 import { startWatchdog } from "./watchdog.js";
 
 const [parentPid, maxMemoryMb] = process.argv.slice(2).map(Number);
@@ -18,9 +18,14 @@ function onProgress(step: string, fraction: number): void {
   lastSent = state;
 }
 
-process.on("message", (job: AuditJob) => {
-  auditFiles(job, { onProgress, onStep: (step) => send({ type: "step", step }) }).then(
-    (report) => send({ type: "report", report }),
-    (error: unknown) => send({ type: error instanceof InputError ? "bad-input" : "crash", message: messageOf(error) }),
+async function perform(task: WorkerTask): Promise<WorkerMessage> {
+  if (task.kind === "ledger") return { type: "ledger", ledger: await buildLedgerFile(task.job) };
+  const report = await auditFiles(task.job, { onProgress, onStep: (step) => send({ type: "step", step }) });
+  return { type: "report", report };
+}
+
+process.on("message", (task: WorkerTask) => {
+  perform(task).then(send, (error: unknown) =>
+    send({ type: error instanceof InputError ? "bad-input" : "crash", message: messageOf(error) }),
   );
 });

@@ -3,6 +3,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Observable } from "rxjs";
 import type { ReloadBody } from "../../connectors/http/api.js";
+import { addAuditRoutes } from "../../connectors/http/audit-routes.js";
 import { addNotificationRoutes, addSilenceRoutes } from "../../connectors/http/delivery-routes.js";
 import { addEventRoutes } from "../../connectors/http/event-routes.js";
 import { HttpSource } from "../../connectors/http/http-source.js";
@@ -19,15 +20,16 @@ import type { AuditRecord } from "../../src/audit/report.js";
 import { InputError, messageOf } from "../../src/errors.js";
 import { MissingValues } from "../../src/events/cell-text.js";
 import type { Logger } from "../../src/logger.js";
-import { Engine, type Happening } from "../../src/pipeline/engine.js";
+import type { Happening } from "../../src/pipeline/engine.js";
 import { Pipeline } from "../../src/pipeline/pipeline.js";
 import { type Config, DEFAULT_ADDRESS } from "../config/schema.js";
 import { readReferences } from "../read-rows.js";
 import { VERSION } from "../version.js";
-import { AuditRunner } from "./audit-runner.js";
+import { createAuditing } from "./audits/auditing.js";
+import { requireModelFiles } from "./audits/model-places.js";
+import { TrafficEngine } from "./audits/traffic-engine.js";
 import { createDelivery } from "./delivery.js";
 import { logHappenings } from "./log-happenings.js";
-import { requireModelFiles } from "./model-files.js";
 import { Reloader } from "./reloader.js";
 import { snapshotOf } from "./snapshot.js";
 
@@ -80,17 +82,18 @@ export async function startAgent(
 
     const clock = { now: Date.now, idleMs: config.idleAfter, sourcesReady: () => kafka?.ready ?? true };
     const missing = new MissingValues(config.columns.missing);
-    const engine = new Engine({
+    const engine = new TrafficEngine({
       store,
       clock,
       missing,
       logger,
       referenceFileOf,
       settingsOf: (model) => current.model(model),
+      halfLife: () => current.triggers.trafficHalfLife,
     });
     const pipeline = new Pipeline(engine);
     const http = new HttpSource(inbox);
-    const audits = new AuditRunner(engine, pipeline, store, () => current);
+    const audits = createAuditing({ engine, pipeline, store, logger, config: () => current });
     const delivery = createDelivery(store, pipeline, logger);
     const { silences, dispatcher } = delivery;
     const apply = async (next: Config): Promise<void> => {
@@ -117,6 +120,7 @@ export async function startAgent(
     dispatcher.use(destinations);
     addEventRoutes(server, http);
     addStateRoutes(server, engine, pipeline, store, silences);
+    addAuditRoutes(server, store.audits, audits.request);
     addSilenceRoutes(server, silences, pipeline);
     addNotificationRoutes(server, dispatcher, store.deliveries);
     addReloadRoute(server, reload);

@@ -21,9 +21,9 @@ export function logHappenings(pipeline: Pipeline, audits: Observable<AuditRecord
       logger[level]({ id, model, version, kind, subjects, summary }, `Alert ${happening.change}.`);
     }
   });
-  audits.subscribe(({ model, version, report }) => {
+  audits.subscribe(({ id, model, version, report }) => {
     logger.info(
-      { model, version, verdict: report?.verdict, device: report?.device, summary: report?.summary },
+      { id, model, version, verdict: report?.verdict, device: report?.device, summary: report?.summary },
       "Audit finished.",
     );
   });

@@ -2,8 +2,8 @@ import type { ReloadBody } from "../../connectors/http/api.js";
 import { InputError, messageOf } from "../../src/errors.js";
 import type { Logger } from "../../src/logger.js";
 import type { Config } from "../config/schema.js";
+import { requireModelFiles } from "./audits/model-places.js";
 import { keepFixed } from "./keep-fixed.js";
-import { requireModelFiles } from "./model-files.js";
 
 export interface ReloaderOptions {
   readonly started: Config;

@@ -6,6 +6,7 @@ import type { WindowReport } from "../../src/evaluation/report.js";
 import type { EventCounts } from "../../src/pipeline/progress.js";
 import type { ReferenceProfile } from "../../src/profile/reference-profile.js";
 import type { DestinationStatus } from "../notify/courier.js";
+import type { StoredAudit } from "../sqlite/audit-table.js";
 import type { DeliveryRecord } from "../sqlite/delivery-table.js";
 import type { DeadLetter } from "../sqlite/state-store.js";
 
@@ -55,8 +56,10 @@ export interface ReloadBody {
   readonly needsRestart: readonly string[];
 }
 
+export type AuditBody = AuditRecord & Pick<StoredAudit, "uri" | "trigger">;
+
 export interface AuditsBody {
-  readonly audits: readonly AuditRecord[];
+  readonly audits: readonly AuditBody[];
 }
 
 export interface RejectedBody {

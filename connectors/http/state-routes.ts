@@ -9,7 +9,7 @@ import { finiteOrNull } from "../../src/stats/descriptive.js";
 import { suggest } from "../../src/suggest.js";
 import type { Silences } from "../notify/silences.js";
 import type { StateStore } from "../sqlite/state-store.js";
-import type { AlertsBody, AuditsBody, ModelBody, ModelsBody, RejectedBody, StatusBody, WindowsBody } from "./api.js";
+import type { AlertsBody, ModelBody, ModelsBody, RejectedBody, StatusBody, WindowsBody } from "./api.js";
 import { HttpError, readInput, type Server } from "./server.js";
 
 const TIME_FIX = "Give an ISO 8601 time, such as 2026-03-04T10:15:00Z, or an epoch number";
@@ -68,7 +68,6 @@ export function addStateRoutes(
     const inForce = silences.inForce();
     return { alerts: store.alerts.list(readInput(listing, query).limit).map((alert) => markSilenced(alert, inForce)) };
   });
-  server.get("/v1/audits", ({ query }): AuditsBody => ({ audits: store.audits.list(readInput(listing, query).limit) }));
   server.get("/v1/rejected", ({ query }): RejectedBody => ({
     rejected: store.deadLetters(readInput(listing, query).limit),
   }));

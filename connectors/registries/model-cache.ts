@@ -15,13 +15,19 @@ export interface ModelCopy {
   readonly path: string;
 }
 
+export interface CopyOptions {
+  readonly signal: AbortSignal;
+  /** The audit's other model, which must not be evicted to make room. */
+  readonly alongside?: ModelCopy;
+}
+
 /** No exporter would give a weight file this name. */
 const MODEL_FILE = "plumbline-copy.onnx";
 const MB = 2 ** 20;
 
 /** A folder per digest, whose time of change is that of its last use. It serves one caller at a time. */
 export class ModelCache {
-  private lastUse = { digest: "", ms: 0 };
+  private lastUsedMs = 0;
 
   /** The `wanted` digests are the last to go. */
   constructor(
@@ -33,31 +39,29 @@ export class ModelCache {
   async find(digest: string): Promise<ModelCopy | null> {
     const path = join(this.folder, digest, MODEL_FILE);
     if (!(await stat(path).catch(() => null))) return null;
-    this.lastUse = { digest, ms: Math.max(Date.now(), this.lastUse.ms + 1) };
-    await utimes(dirname(path), new Date(this.lastUse.ms), new Date(this.lastUse.ms));
+    this.lastUsedMs = Math.max(Date.now(), this.lastUsedMs + 1);
+    await utimes(dirname(path), new Date(this.lastUsedMs), new Date(this.lastUsedMs));
     return { digest, path };
   }
 
-  /** Keeps the copy that was used just before too, since an audit needs two. */
-  async add(source: ModelSource): Promise<ModelCopy> {
+  async add(source: ModelSource, { signal, alongside }: CopyOptions): Promise<ModelCopy> {
     await mkdir(this.folder, { recursive: true });
     const partial = await mkdtemp(join(this.folder, "partial-"));
-    const previous = this.lastUse.digest;
     try {
-      const digest = await this.copy(source, partial);
+      const digest = await this.copy(source, partial, signal);
       if ((await this.find(digest)) === null) {
         await rm(join(this.folder, digest), { recursive: true, force: true });
         await rename(partial, join(this.folder, digest));
         await this.find(digest);
       }
-      await this.evict([digest, previous]);
+      await this.evict([digest, alongside?.digest]);
       return { digest, path: join(this.folder, digest, MODEL_FILE) };
     } finally {
       await rm(partial, { recursive: true, force: true });
     }
   }
 
-  private async copy(source: ModelSource, folder: string): Promise<string> {
+  private async copy(source: ModelSource, folder: string, signal: AbortSignal): Promise<string> {
     const { maxMb } = this.limits();
     const hash = createHash("sha256");
     let bytes = 0;
@@ -67,6 +71,7 @@ export class ModelCache {
       await pipeline(
         async function* () {
           for await (const chunk of chunks) {
+            signal.throwIfAborted();
             if ((bytes += chunk.length) > maxMb * MB)
               throw new InputError(`${source.name} is larger than ${maxMb} MB. Raise modelFiles.maxMb.`);
             hash.update(chunk);
@@ -87,7 +92,7 @@ export class ModelCache {
     return hash.digest("hex");
   }
 
-  private async evict(inUse: readonly string[]): Promise<void> {
+  private async evict(inUse: readonly (string | undefined)[]): Promise<void> {
     const wanted = this.wanted();
     const copies = [];
     for (const name of await readdir(this.folder)) {

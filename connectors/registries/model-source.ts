@@ -20,3 +20,6 @@ export class Unreachable extends Error {}
 
 /** The registry itself does not answer, which says nothing about any model. */
 export class RegistryDown extends Unreachable {}
+
+/** The file has changed too lately to be trusted. */
+export class StillWritten extends Unreachable {}

@@ -37,7 +37,9 @@ export class SettledFiles {
     let fault = weights instanceof InputError ? weights : undefined;
     let stamp = modelStamp;
     for (const [location, leastBytes] of weights instanceof InputError ? [] : weights) {
-      const found = await locateWeights(realModel, location).then(stat).catch(asFault);
+      const found = await locateWeights(realModel, location)
+        .then((path) => stat(path))
+        .catch(asFault);
       if (found instanceof InputError) fault ??= found;
       else {
         if (found.size < leastBytes) fault ??= weightsNotWhole(realModel, location);

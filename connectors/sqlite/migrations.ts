@@ -40,7 +40,27 @@ export const STATE_MIGRATIONS: readonly string[] = [
 
   CREATE TABLE audits (
     id INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, version TEXT NOT NULL, uri TEXT NOT NULL,
-    requested_ms INTEGER NOT NULL, baseline_version TEXT, usable INTEGER, report TEXT
+    trigger TEXT NOT NULL, forced INTEGER NOT NULL, requested_ms INTEGER NOT NULL, finished_ms INTEGER,
+    digest TEXT, baseline_version TEXT, same_as INTEGER, report TEXT
+  ) STRICT;
+  CREATE INDEX queued_audits ON audits (id) WHERE finished_ms IS NULL;
+  CREATE TABLE version_files (
+    place INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, version TEXT NOT NULL, uri TEXT NOT NULL,
+    source TEXT, digest TEXT, audit_id INTEGER, accepted INTEGER NOT NULL,
+    UNIQUE (model, version)
+  ) STRICT;
+  CREATE TABLE sightings (
+    place INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, version TEXT NOT NULL, uri TEXT NOT NULL,
+    stamp TEXT NOT NULL,
+    UNIQUE (model, version, uri)
+  ) STRICT;
+  CREATE TABLE watched_folders (path TEXT PRIMARY KEY, since_ms INTEGER NOT NULL) STRICT;
+  CREATE TABLE owed_tags (uri TEXT PRIMARY KEY, audit_id INTEGER NOT NULL, verdict TEXT NOT NULL, summary TEXT NOT NULL) STRICT;
+  CREATE TABLE traffic (model TEXT PRIMARY KEY, state BLOB NOT NULL) STRICT;
+  CREATE TABLE ledgers (
+    place INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, version TEXT NOT NULL, basis TEXT NOT NULL,
+    events INTEGER NOT NULL, ledger BLOB NOT NULL,
+    UNIQUE (model, version)
   ) STRICT;
 
   CREATE TABLE dead_letters (

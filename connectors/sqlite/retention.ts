@@ -7,6 +7,7 @@ export const retentionSchema = z.strictObject({
   summaries: z.int().min(0).default(288).describe("Windows per model whose sketches and sampled rows are kept too."),
   alerts: z.int().min(100).default(10_000).describe("Resolved alerts, and notifications waiting to be delivered."),
   audits: z.int().min(100).default(1000).describe("Finished audits."),
+  ledgers: z.int().min(1).max(100).default(4).describe("Recourse ledgers per model, one to a version."),
   deadLetters: z.int().min(0).default(1000).describe("Rejected messages."),
   labelWait: durationSchema.prefault("30d").describe("How long a prediction and its label wait for each other."),
   predictions: z

@@ -12,10 +12,15 @@ import { decode, encode } from "./codec.js";
 import { type Database, openDatabase } from "./database.js";
 import { DeliveryTable } from "./delivery-table.js";
 import { LabelTable } from "./label-table.js";
+import { LedgerTable } from "./ledger-table.js";
 import { STATE_MIGRATIONS } from "./migrations.js";
 import type { Retention } from "./retention.js";
+import { SightingTable } from "./sighting-table.js";
 import { SilenceTable } from "./silence-table.js";
 import { Statements } from "./statements.js";
+import { TagTable } from "./tag-table.js";
+import { TrafficTable } from "./traffic-table.js";
+import { VersionTable } from "./version-table.js";
 import { WindowTable } from "./window-table.js";
 
 export type DeadLetter = Rejection & { readonly partition: string; readonly rejectedAt: string };
@@ -29,6 +34,11 @@ export class StateStore implements Store {
   readonly deliveries: DeliveryTable;
   readonly silences: SilenceTable;
   readonly audits: AuditTable;
+  readonly versions: VersionTable;
+  readonly sightings: SightingTable;
+  readonly tags: TagTable;
+  readonly traffic: TrafficTable;
+  readonly ledgers: LedgerTable;
   private readonly database: Database;
   private readonly sql: Statements;
 
@@ -46,6 +56,11 @@ export class StateStore implements Store {
     this.deliveries = new DeliveryTable(this.sql, retention);
     this.silences = new SilenceTable(this.sql);
     this.audits = new AuditTable(this.sql, retention);
+    this.versions = new VersionTable(this.sql);
+    this.sightings = new SightingTable(this.sql);
+    this.tags = new TagTable(this.sql);
+    this.traffic = new TrafficTable(this.sql);
+    this.ledgers = new LedgerTable(this.sql, retention);
   }
 
   readonly references: ReferenceStore = {
@@ -74,7 +89,7 @@ export class StateStore implements Store {
   }
 
   queueAudit(update: ModelUpdate, nowMs: number): boolean {
-    return this.audits.queue(update, nowMs);
+    return this.audits.queue({ ...update, trigger: "update" }, nowMs) !== null;
   }
 
   addDeadLetters(partition: string, rejections: readonly Rejection[], nowMs: number): void {

@@ -62,6 +62,21 @@ export class WindowTable implements WindowStore {
       `SELECT rowid FROM summaries WHERE model = @model AND ${OVERLAPS} ORDER BY sequence DESC`,
       { model, ...period },
     );
+    yield* this.readSummaries(matching);
+  }
+
+  /** One version's summaries, newest first, without the cost of reading the others'. */
+  *summariesOfVersion(model: string, version: string): Iterable<WindowSummaryState> {
+    const matching = this.sql.all<{ rowid: number }>(
+      `SELECT summaries.rowid FROM summaries JOIN windows USING (model, sequence)
+       WHERE model = ? AND report ->> 'version' = ? ORDER BY sequence DESC`,
+      model,
+      version,
+    );
+    yield* this.readSummaries(matching);
+  }
+
+  private *readSummaries(matching: readonly { rowid: number }[]): Iterable<WindowSummaryState> {
     for (const { rowid } of matching) {
       const row = this.sql.get<{ state: Buffer }>("SELECT state FROM summaries WHERE rowid = ?", rowid);
       if (row !== undefined) yield decode(row.state);

@@ -117,15 +117,25 @@ export class ModelStream {
     this.pin(referenceOfPeriod(store.windows.summaries(name, { fromMs, toMs }), fromMs, toMs));
   }
 
-  /** About `most` of the latest rows; null when there are none. */
-  recentRows(most: number): ColumnBatch | null {
-    const batches = this.windows?.openRows() ?? this.warmUp.arrivals.flatMap((held) => held.batches);
+  /**
+   * About `most` of the latest rows, of one version or of all; null when there are none.
+   * A caller that can leave out other versions' `summaries` saves their decoding.
+   */
+  recentRows(
+    most: number,
+    version?: string,
+    summaries = this.context.store.windows.summaries(this.context.name),
+  ): ColumnBatch | null {
+    const isWanted = (batch: ColumnBatch): boolean => version === undefined || batch.version === version;
+    const batches = (this.windows?.openRows() ?? this.warmUp.arrivals.flatMap((held) => held.batches)).filter(isWanted);
     let rows = batches.reduce((total, batch) => total + batch.length, 0);
-    for (const { sample } of this.context.store.windows.summaries(this.context.name)) {
+    for (const { sample } of summaries) {
       if (rows >= most) break;
-      if (sample.rows !== null) batches.push(sample.rows);
-      rows += sample.rows?.length ?? 0;
+      if (sample.rows === null || !isWanted(sample.rows)) continue;
+      batches.push(sample.rows);
+      rows += sample.rows.length;
     }
+    if (rows === 0 && version !== undefined) return null;
     if (rows === 0) return this.context.referenceFile?.rows ?? this.windows?.profile.sample ?? null;
     const all = concatBatches(batches);
     return selectRows(
