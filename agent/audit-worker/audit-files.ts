@@ -6,6 +6,7 @@ import { CHECKS } from "../../src/audit/checks.js";
 import { conclude } from "../../src/audit/conclude.js";
 import { prepareContext } from "../../src/audit/context.js";
 import { buildLedger, type Ledger } from "../../src/audit/ledger/ledger.js";
+import { modeOf } from "../../src/audit/policy.js";
 import type { AuditReport, AuditStep, CheckResult } from "../../src/audit/report.js";
 import { runCheck } from "../../src/audit/run-checks.js";
 import { Deadline } from "../../src/counterfactuals/deadline.js";
@@ -46,7 +47,8 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
     const context = await timed("score rows", () => prepareContext(input, deadline));
     const checks: CheckResult[] = [];
     for (const check of CHECKS) {
-      checks.push(await timed(check.name, () => runCheck(check, context, (done) => onProgress?.(check.name, done))));
+      const run = (): Promise<CheckResult> => runCheck(check, context, (done) => onProgress?.(check.name, done));
+      checks.push(await (modeOf(check.name, job.settings.checks) === "off" ? run() : timed(check.name, run)));
     }
     const notes = [`Class "${context.baseline.decider.favourable}" counts as accepted; audit.favourable changes that.`];
     if (runtime === "onnxruntime-web") notes.push(FASTER_RUNTIME_ADVICE);

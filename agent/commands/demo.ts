@@ -20,7 +20,8 @@ export async function demoCommand(configure: ConfigSource): Promise<void> {
   const configured = configure({
     window: EVENTS_PER_WINDOW,
     baseline: LOAN_MODELS[1],
-    audit: { rows: 100 },
+    // Small samples, and none of the slowest check, keep the wait to a few seconds.
+    audit: { rows: 60, ledger: { rows: 40 }, examples: 2, checks: { "shap-fragility": "off" } },
     retention: { summaries: 24, predictions: 0 },
   });
   // Simulated events must never reach a real agent's state or consumer group, nor page anyone.

@@ -81,3 +81,8 @@ export const modesSchema = z.strictObject(
     z.ZodDefault<typeof modeSchema>
   >,
 );
+
+/** A check that the policy does not know, such as a program's own, is enforced. */
+export function modeOf(name: string, modes: Readonly<Record<CheckName, Mode>>): Mode {
+  return isCheckName(name) ? modes[name] : "enforced";
+}

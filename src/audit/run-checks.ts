@@ -1,7 +1,7 @@
 import { OutOfTime } from "../counterfactuals/deadline.js";
 import { missingCapabilities } from "../models/model.js";
 import type { AuditContext, Check } from "./check.js";
-import { isCheckName } from "./policy.js";
+import { modeOf } from "./policy.js";
 import type { CheckResult, Verdict } from "./report.js";
 
 /** A finding that blocks a release outranks a lack of evidence, which outranks a warning. */
@@ -14,7 +14,7 @@ export async function runCheck(
   onProgress: (fraction: number) => void = () => undefined,
 ): Promise<CheckResult> {
   const { name } = check;
-  const mode = isCheckName(name) ? context.settings.checks[name] : "enforced";
+  const mode = modeOf(name, context.settings.checks);
   if (mode === "off") return { name, status: "skipped", summary: "The policy turns it off.", metrics: {} };
   for (const role of ["baseline", "candidate"] as const) {
     const missing = missingCapabilities(context[role].decider.model, check.needs).join(" and ");

@@ -43,7 +43,7 @@ const limitsSchema = z.strictObject({
   accuracyDrop: share.default(0.01).describe("Largest tolerated fall in accuracy; 0.01 is one point."),
   aucDrop: share.default(0.01).describe("Largest tolerated fall in the area under the ROC curve."),
   protectedFlipIncrease: share
-    .default(0.02)
+    .default(0.03)
     .describe("Largest tolerated rise in the share of decisions that flip with a protected attribute alone."),
   irrelevantFlipIncrease: share.default(0.02).describe("The same for the features listed as irrelevant."),
   perturbationFlipIncrease: share.default(0.02).describe("The same for small changes to the numeric features."),

@@ -47,11 +47,6 @@ export function independentDifference(a: Interval, b: Interval): Interval {
   };
 }
 
-/** The lesser of two figures. It is surely over a limit only when both are. */
-export function lesserOf(a: Interval, b: Interval): Interval {
-  return { estimate: Math.min(a.estimate, b.estimate), low: Math.min(a.low, b.low), high: Math.min(a.high, b.high) };
-}
-
 /** Rows that cannot rule out a share this far past its limit have not examined it. */
 const BLIND_MARGIN = 0.1;
 

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { LOAN_MODELS, LoanSimulator } from "../../agent/demo/loan-simulator.js";
@@ -95,17 +95,23 @@ test("audit exits with 0 for a pass and 1 for a failure, and takes every setting
     new LoanSimulator(1).next(600).map(({ features, attributes }) => ({ ...features, ...attributes })),
   );
   const config = `baseline: ${LOAN_MODELS[1]}\ncandidate: ${LOAN_MODELS[2]}\ndata: rows.csv\naudit: { rows: 40 }\ncolumns: { protected: [sex] }`;
-  const args = ["audit", "--config", join(writeFiles({ "rows.csv": data, "audit.yaml": config }), "audit.yaml")];
+  const policy = "checks: { shap-fragility: off, recourse-ledger: off, attribution-change: advisory }";
+  const cwd = writeFiles({ "rows.csv": data, "audit.yaml": config, "policy.yaml": policy });
+  const args = ["audit", "--config", join(cwd, "audit.yaml"), "--policy", join(cwd, "policy.yaml")];
   const [harmful, same] = await Promise.all([
-    plumbline([...args, "--json"]),
+    plumbline([...args, "--json", "--markdown", "audit.md", "--junit", "audit.xml"], { cwd }),
     plumbline([...args, "--candidate", LOAN_MODELS[1]]),
   ]);
   expect(harmful.code).toBe(1);
-  expect(JSON.parse(harmful.stdout)).toMatchObject({
-    verdict: "fail",
-    device: "cpu",
-    checks: [{ name: "cost-of-recourse", status: "fail" }],
+  const report = JSON.parse(harmful.stdout);
+  expect(report).toMatchObject({ verdict: "fail", device: "cpu" });
+  expect(Object.fromEntries(report.checks.map(({ name, status }) => [name, status]))).toMatchObject({
+    "cost-of-recourse": "fail",
+    "attribution-change": "warn",
+    "shap-fragility": "skipped",
   });
+  expect(readFileSync(join(cwd, "audit.md"), "utf8")).toContain("| cost-of-recourse | fail |");
+  expect(readFileSync(join(cwd, "audit.xml"), "utf8")).toMatch(/name="cost-of-recourse".*\s+<failure /);
   expect(same).toMatchObject({ code: 0, stdout: expect.stringContaining("PASS") });
 });
 
@@ -117,6 +123,7 @@ test.each([
   ["replay absent.csv", "absent.csv"],
   ["replay rows.csv --reference other.csv", "shares fewer than half its features"],
   ["audit --baseline a.onnx", "Add --candidate FILE and --data FILE"],
+  ["audit --junit absent/audit.xml", "Give --junit a file in a folder that exists"],
   ["run --topic events", "--brokers"],
   ["run --baseline absent.onnx", "baseline: absent.onnx does not exist"],
 ])("plumbline %s exits with 2 and says why", async (line, message) => {
@@ -133,7 +140,9 @@ test("the demo catches drift, then unfairness, then a bad update, keeps serving,
   await demo.untilPrinted(/keeps serving/);
   expect(demo.output().match(/ALERT, \w+/g)).toEqual(["ALERT, drift", "ALERT, fairness", "ALERT, audit"]);
   const { alerts } = await demo.get("/v1/alerts");
-  expect(alerts.filter(({ state }) => state !== "pending").map(({ subjects, state }) => [subjects[0], state])).toEqual([
+  expect(
+    alerts.filter(({ state }) => state !== "pending").map(({ subjects, state }) => [subjects.at(-1), state]),
+  ).toEqual([
     ["income", "resolved"],
     ["sex", "resolved"],
     ["cost-of-recourse", "firing"],

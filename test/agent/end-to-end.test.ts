@@ -1,5 +1,6 @@
 // The main job with real parts: a Kafka broker, ONNX files from scikit-learn, the built agent, and Prometheus.
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { quantileOfSorted, sortedFinite } from "../../src/stats/descriptive.js";
@@ -40,8 +41,12 @@ describeWith(["java", "python", "data", "prometheus"], "from Kafka to Prometheus
     await produce(events.slice(0, SHIFT_FROM));
 
     const kafka = ["--brokers", broker.brokers[0], "--topic", "predictions"];
+    const config = join(scratchFolder(), "plumbline.yaml");
+    writeFileSync(config, "audit: { rows: 100, ledger: { rows: 30 }, checks: { shap-fragility: off } }");
     const agent = await startAgentProcess([
       ...kafka,
+      "--config",
+      config,
       "--state",
       scratchFolder(),
       "--window",

@@ -98,3 +98,11 @@ test.each([
     message: expect.stringContaining(message),
   });
 });
+
+test("a gap that opens between groups fails although nobody's cost passes its limit, and closing it does not", async () => {
+  const byGroup = (row) => needsIncome(row.group === "b" ? 55 : 25)(row);
+  const opened = await audit(byGroup);
+  expect(opened).toMatchObject({ status: "fail", headline: expect.stringContaining("costGapIncrease") });
+  expect(groupOf(opened, "b").metrics.typicalChange).toBeLessThan(0.5);
+  expect(groupOf(await audit(needsIncome(50), {}, byGroup), "b").metrics.gapChangeHigh).toBeLessThan(0);
+});

@@ -1,12 +1,11 @@
-import { differenceInterval, type Share, Z_95 } from "../../stats/proportions.js";
 import type { Pair } from "../paired.js";
 import { type Assessment, remarkOn } from "../remarks.js";
-import { compareShares, gradeShare, independentDifference, intervalMetrics, lesserOf } from "../shares.js";
+import { compareShares, gradeShare, independentDifference, intervalMetrics } from "../shares.js";
 import { finePercent, points } from "../wording.js";
 
 /**
- * How much further the group's acceptance rate lies below the others' than it did. A group that loses its lead has no
- * new disparity until it falls behind, so the figure is the lesser of the gap's rise and the candidate's gap itself.
+ * How much further the group's acceptance rate lies below the others' than it did. A group that loses a lead has no
+ * new disparity until it falls behind, so the lead that it had on these rows is taken off, as a fixed allowance.
  */
 export function assessDisparity(
   members: readonly Pair[],
@@ -15,19 +14,16 @@ export function assessDisparity(
   limit: number,
 ): Assessment {
   const [own, rest] = [compareShares(members), compareShares(others)];
-  const candidateGap = rest.candidate - own.candidate;
-  const [low, high] = differenceInterval(acceptedByCandidate(others), acceptedByCandidate(members), Z_95);
-  const rise = lesserOf(independentDifference(rest.difference, own.difference), { estimate: candidateGap, low, high });
+  const [baselineGap, candidateGap] = [rest.baseline - own.baseline, rest.candidate - own.candidate];
+  const lead = Math.max(0, -baselineGap);
+  const { estimate, low, high } = independentDifference(rest.difference, own.difference);
+  const rise = { estimate: estimate - lead, low: low - lead, high: high - lead };
   const sentence =
     `The candidate accepts ${finePercent(own.candidate)} of ${who} and ${finePercent(rest.candidate)} of the rest, ` +
     `where the baseline accepts ${finePercent(own.baseline)} and ${finePercent(rest.baseline)}: ` +
     `a new disparity of ${points(rise)}`;
   return {
     remarks: [remarkOn(gradeShare(rise, limit), sentence, "disparityIncrease")],
-    metrics: { baselineGap: rest.baseline - own.baseline, candidateGap, ...intervalMetrics("newDisparity", rise) },
+    metrics: { baselineGap, candidateGap, ...intervalMetrics("newDisparity", rise) },
   };
-}
-
-function acceptedByCandidate(pairs: readonly Pair[]): Share {
-  return { hits: pairs.filter(([, accepted]) => accepted === 1).length, trials: pairs.length };
 }

@@ -5,6 +5,7 @@ import { auditSettingsSchema } from "../../../src/audit/settings.js";
 import { batchOf, readCsv } from "../../models/support.js";
 import { adultModels } from "../../support/adult.js";
 import { describeWith } from "../../support/outside.js";
+import { recourseOf } from "./support.js";
 
 describeWith(["python", "data"], "boosted pipelines on Adult", () => {
   let paths, records, rows;
@@ -14,7 +15,8 @@ describeWith(["python", "data"], "boosted pipelines on Adult", () => {
     rows = batchOf(records.slice(0, 2000), { ignore: ["score", "prediction", "label"] });
   });
   const audit = (candidate) => {
-    const settings = auditSettingsSchema.parse({ device: "cpu", rows: 100 });
+    const checks = { "recourse-ledger": "off", "shap-fragility": "off" };
+    const settings = auditSettingsSchema.parse({ device: "cpu", rows: 100, checks });
     return runAuditInWorker({
       baseline: paths.baseline,
       candidate,
@@ -37,12 +39,12 @@ describeWith(["python", "data"], "boosted pipelines on Adult", () => {
   test("a retrain passes", async () => {
     const report = await audit(paths.retrained);
     expect(report.verdict).toBe("pass");
-    expect(report.checks[0].metrics).toMatchObject({ baselineNotFound: 0, candidateNotFound: 0 });
+    expect(recourseOf(report).metrics).toMatchObject({ baselineNotFound: 0, candidateNotFound: 0 });
   });
 
   test("a model without the capital columns fails", async () => {
     const report = await audit(paths.harmful);
     expect(report.verdict).toBe("fail");
-    expect(report.checks[0].metrics.costChangeLow).toBeGreaterThan(1);
+    expect(recourseOf(report).metrics.costChangeLow).toBeGreaterThan(1);
   });
 });

@@ -8,7 +8,7 @@ import { InputError } from "../../../src/errors.js";
 import { batchOf, fixture, fixtureJson } from "../../models/support.js";
 import { describeWith } from "../../support/outside.js";
 import { scratchFolder } from "../../support/scratch.js";
-import { endlessJob, loanJob } from "./support.js";
+import { endlessJob, loanJob, recourseOf } from "./support.js";
 
 // The real fork, watched, so that tests can signal the very child that the audit started.
 vi.mock("node:child_process", async (original) => {
@@ -126,7 +126,7 @@ describeWith(["webgpu"], "on a software GPU", () => {
     useDriver();
     const [onGpu, onAuto] = [await runAuditInWorker(mlpJob("webgpu")), await runAuditInWorker(mlpJob("auto"))];
     expect([onGpu.device, onAuto.device]).toEqual(["webgpu", "cpu"]);
-    expect(onGpu.checks[0].metrics.baselineCost).toBeCloseTo(onAuto.checks[0].metrics.baselineCost, 3);
+    expect(recourseOf(onGpu).metrics.baselineCost).toBeCloseTo(recourseOf(onAuto).metrics.baselineCost, 3);
   });
 
   test("without a driver, webgpu is an error", async () => {
