@@ -1,10 +1,11 @@
 // Turns rows into a model's input tensors.
 import type { Tensor } from "onnxruntime-web";
 import { InputError } from "../../src/errors.js";
-import { MissingValues, numberOfText, readCell } from "../../src/events/cell-text.js";
+import { numberOfText } from "../../src/events/cell-text.js";
+import { categoryEncoder, decodedSpelling, isCoded, numberEncoder } from "../../src/models/encoded-columns.js";
 import type { Rows } from "../../src/models/rows.js";
 import type { FeatureSchema } from "../../src/profile/schema.js";
-import type { Binding } from "./bind-features.js";
+import type { Binding, BoundColumn } from "./bind-features.js";
 import type { OnnxInput } from "./onnx-file.js";
 import type { Runtime } from "./runtime.js";
 
@@ -14,10 +15,9 @@ export type Feeder = (rows: Rows, unscored: Uint8Array) => Tensor;
 /** Gives undefined for a value that the model cannot take. */
 type Reader<Value> = (value: number) => Value | undefined;
 
-const USUAL_MISSING = new MissingValues();
-
 export function feederOf(runtime: Runtime, binding: Binding, schemas: readonly FeatureSchema[], path: string): Feeder {
-  const { input, features } = binding;
+  const { input, columns } = binding;
+  const features = columns.map(({ feature }) => feature);
   const width = features.length;
   const shape = (rows: Rows): number[] => (input.isVector ? [rows.count] : [rows.count, width]);
   const fill = <Value>(
@@ -40,6 +40,9 @@ export function feederOf(runtime: Runtime, binding: Binding, schemas: readonly F
   const closed = input.vocabulary.closed && width === 1;
 
   if (input.type === "string") {
+    const encoded = columns.find(({ encoding }) => Object.keys(encoding).length > 1);
+    if (encoded)
+      throw new InputError(`${path} takes "${encoded.encoding.feature}" as text. Give only its name in the encoding.`);
     const readers = features.map((feature) => textReader(schemas[feature], input, closed));
     return (rows, unscored) => {
       const cells = new Array<string>(rows.count * width);
@@ -47,7 +50,7 @@ export function feederOf(runtime: Runtime, binding: Binding, schemas: readonly F
       return new runtime.Tensor("string", cells, shape(rows));
     };
   }
-  const readers = features.map((feature) => numberReader(schemas[feature], input, closed, path));
+  const readers = columns.map((column) => numberReader(column, schemas[column.feature], input, closed, path));
   return (rows, unscored) => {
     const cells = new Float64Array(rows.count * width);
     fill(cells, readers, closed ? Number(input.vocabulary.words[0]) : 0, rows, unscored);
@@ -61,7 +64,7 @@ export function takesIntegers({ type }: OnnxInput): boolean {
 
 /** Decoding trims texts and respells "True" and "1.0", so each category is given back in the model's own spelling. */
 function textReader(schema: FeatureSchema, { vocabulary }: OnnxInput, closed: boolean): Reader<string> {
-  const spellings = new Map(vocabulary.words.map((word) => [String(readCell(word, USUAL_MISSING) ?? ""), word]));
+  const spellings = new Map(vocabulary.words.map((word) => [decodedSpelling(word), word]));
   const known = new Set(vocabulary.words);
   const spell = (text: string): string | undefined =>
     known.has(text) ? text : (spellings.get(text) ?? (closed ? undefined : text));
@@ -71,22 +74,35 @@ function textReader(schema: FeatureSchema, { vocabulary }: OnnxInput, closed: bo
   return (value) => (Number.isNaN(value) ? missing : levels[value]);
 }
 
-function numberReader(schema: FeatureSchema, input: OnnxInput, closed: boolean, path: string): Reader<number> {
+function numberReader(
+  column: BoundColumn,
+  schema: FeatureSchema,
+  input: OnnxInput,
+  closed: boolean,
+  path: string,
+): Reader<number> {
   const known = closed ? new Set(input.vocabulary.words.map(Number)) : null;
   const whole = takesIntegers(input);
   const check: Reader<number> = (value) =>
     (whole && !Number.isSafeInteger(value)) || (known && !known.has(value)) ? undefined : value;
-  if (schema.kind === "numeric") return check;
+  if (isCoded(column.encoding) && schema.kind === "categorical") {
+    const [missing, ...codes] = [null, ...schema.levels]
+      .map(categoryEncoder(column))
+      .map((code) => (code === undefined ? code : check(code)));
+    return (value) => (Number.isNaN(value) ? missing : codes[value]);
+  }
+  const encode = numberEncoder(column.encoding);
+  if (schema.kind === "numeric") return (value) => check(encode(value));
 
   const numbers = schema.levels.map((level) => (Number.isNaN(Number(level)) ? numberOfText(level) : Number(level)));
   if (Number.isNaN(numbers[0])) {
     throw new InputError(
       `${path} takes "${schema.name}" as a number, but the rows hold text there. ` +
-        "Give it the encoded columns it was trained on, or export the whole pipeline with its encoders.",
+        "Declare its oneHot or ordinal categories in the model's encoding, or export the pipeline with its encoders.",
     );
   }
-  const levels = numbers.map((value) => (Number.isNaN(value) ? undefined : check(value)));
-  return (value) => (Number.isNaN(value) ? check(value) : levels[value]);
+  const levels = numbers.map((value) => (Number.isNaN(value) ? undefined : check(encode(value))));
+  return (value) => (Number.isNaN(value) ? check(encode(value)) : levels[value]);
 }
 
 function numberTensor(runtime: Runtime, { type }: OnnxInput, cells: Float64Array, shape: number[]): Tensor {

@@ -70,3 +70,34 @@ export function isRegression(graph: GraphProto): boolean {
     return false;
   return name === "variable" || graph.node.some((node) => node.output[0] === name && node.opType.endsWith("Regressor"));
 }
+
+/** What an output's last operator says that it is. `affine` is a bare layer's output, which nothing bounds. */
+export type Head = "probability" | "logProbability" | "decision" | "affine" | "unknown";
+
+const HEADS: Record<Exclude<Head, "unknown">, readonly string[]> = {
+  probability: ["Sigmoid", "Softmax"],
+  logProbability: ["LogSoftmax"],
+  decision: ["Greater", "GreaterOrEqual", "Less", "LessOrEqual", "Round", "ArgMax"],
+  affine: ["Gemm", "MatMul", "Add"],
+};
+
+export function headOf(graph: GraphProto, output: string): Head {
+  let [name, isLog] = [output, false];
+  for (const { opType, input, output: outputs } of graph.node.toReversed()) {
+    if (!outputs.includes(name)) continue;
+    isLog ||= opType === "Log";
+    name = input[0];
+    if ([...CARRIERS, ...SELECTORS, "Slice", "Unsqueeze", "Log"].includes(opType)) continue;
+    const head = (Object.keys(HEADS) as (keyof typeof HEADS)[]).find((key) => HEADS[key].includes(opType)) ?? "unknown";
+    return !isLog ? head : head === "probability" ? "logProbability" : "unknown";
+  }
+  return "unknown";
+}
+
+/** The most values that one row takes up in a layer, as far as the weights show. */
+export function widestLayerOf(graph: GraphProto): number {
+  const factors = new Set(
+    graph.node.flatMap(({ opType, input }) => (["Gemm", "MatMul"].includes(opType) ? input : [])),
+  );
+  return Math.max(1, ...graph.initializer.flatMap(({ name, dims }) => (factors.has(name) ? dims.map(Number) : [])));
+}

@@ -2,8 +2,8 @@
 import { create } from "@bufbuild/protobuf";
 import { type GraphProto, type TensorShapeProto_Dimension, type ValueInfoProto, ValueInfoProtoSchema } from "onnx-buf";
 
-export function normaliseGraph(graph: GraphProto): void {
-  removeZipMaps(graph);
+/** Names the inputs' open dimensions, and drops the outputs' declared shapes: LightGBM's claim a single label. */
+export function freeBatch(graph: GraphProto): GraphProto {
   // Shapes recorded at export may still hold the fixed batch size. The runtime infers them again.
   graph.valueInfo = [];
   for (const [index, input] of fedInputs(graph).entries()) {
@@ -13,6 +13,7 @@ export function normaliseGraph(graph: GraphProto): void {
     });
   }
   for (const { type } of graph.output) if (type?.value.case === "tensorType") type.value.value.shape = undefined;
+  return graph;
 }
 
 /** Older exporters list weights among the inputs. */
@@ -31,7 +32,7 @@ export function sizeOf({ value }: TensorShapeProto_Dimension): number | null {
 }
 
 /** ZipMap turns the score tensor into one dictionary per row, which the JavaScript runtimes cannot return. */
-function removeZipMaps(graph: GraphProto): void {
+export function removeZipMaps(graph: GraphProto): void {
   const maps = new Set<string>();
   for (const node of graph.node) {
     const passesMapOn = node.opType === "Identity" && maps.has(node.input[0]);

@@ -1,7 +1,8 @@
 import { readFile, stat } from "node:fs/promises";
-import { fromBinary, toBinary } from "@bufbuild/protobuf";
+import { clone, fromBinary, toBinary } from "@bufbuild/protobuf";
 import {
   type GraphProto,
+  GraphProtoSchema,
   type ModelProto,
   ModelProtoSchema,
   TensorProto_DataType,
@@ -9,8 +10,18 @@ import {
 } from "onnx-buf";
 import { InputError, messageOf } from "../../src/errors.js";
 import { inlineExternalWeights } from "./external-weights.js";
-import { classesOf, isRegression, type Vocabulary, vocabularyOf } from "./graph-facts.js";
-import { dimensionsOf, fedInputs, normaliseGraph, sizeOf } from "./normalise-graph.js";
+import {
+  classesOf,
+  type Head,
+  headOf,
+  isRegression,
+  type Vocabulary,
+  vocabularyOf,
+  widestLayerOf,
+} from "./graph-facts.js";
+import { dimensionsOf, fedInputs, freeBatch, removeZipMaps, sizeOf } from "./normalise-graph.js";
+import { freeReshapes, scanned } from "./rebatch.js";
+import { repairTrees } from "./repair-trees.js";
 
 export type ElementType = "float32" | "float64" | "int32" | "int64" | "bool" | "string";
 
@@ -31,6 +42,12 @@ export interface OnnxFile {
   readonly inputs: readonly OnnxInput[];
   /** The batch size it was exported with, or null when any will do. */
   readonly fixedBatch: number | null;
+  /** Rewrites that may take larger batches than the fixed one, best first. None is to be used before it is verified. */
+  readonly batchedForms: readonly { readonly bytes: () => Uint8Array; readonly isStepwise: boolean }[];
+  readonly outputs: readonly { readonly name: string; readonly head: Head }[];
+  /** CatBoost's label is 0 or 1 whatever its two classes are called. */
+  readonly labelsAreWrong: boolean;
+  readonly widestLayer: number;
   readonly classes: readonly string[];
   readonly isRegression: boolean;
 }
@@ -50,23 +67,49 @@ export async function readOnnxFile(path: string): Promise<OnnxFile> {
   const graph = model?.graph;
   if (!model || !graph || graph.output.length === 0 || fedInputs(graph).length === 0) {
     throw new InputError(
-      `${path} is not an ONNX model, or is cut short. Export the model to ONNX (for scikit-learn, with skl2onnx).`,
+      `${path} is not an ONNX model, or is cut short. Export the model to ONNX with skl2onnx, onnxmltools, ` +
+        `CatBoost's save_model(format="onnx") or torch.onnx.export.`,
     );
   }
-  const [batch] = dimensionsOf(fedInputs(graph)[0]);
+  const fed = fedInputs(graph);
+  const sizes = dimensionsOf(fed[0]).map(sizeOf);
+  // A PyTorch model exported with one row as its example, such as X[0], has no batch dimension at all.
+  const isRow = fed.length === 1 && sizes.length === 1 && (sizes[0] ?? 1) > 1;
+  const inputs = fed.map((input) => describeInput(input, graph, path, isRow));
+  const fixedBatch = isRow ? null : (sizes[0] ?? null);
   const facts = {
-    inputs: fedInputs(graph).map((input) => describeInput(input, graph, path)),
-    fixedBatch: batch ? sizeOf(batch) : null,
+    inputs,
+    fixedBatch,
+    outputs: graph.output.map(({ name }) => ({ name, head: headOf(graph, name) })),
+    labelsAreWrong: model.producerName === "CatBoost",
+    widestLayer: Math.max(widestLayerOf(graph), ...inputs.map(({ width }) => width ?? 1)),
     classes: classesOf(graph),
     isRegression: isRegression(graph),
   };
   await inlineExternalWeights(graph, path);
-  normaliseGraph(graph);
+  repairTrees(graph, model.producerName);
+  removeZipMaps(graph);
   // The Identity nodes that replace ZipMap belong to the default domain, which a trees-only export may not import.
   if (!model.opsetImport.some(({ domain }) => domain === "" || domain === "ai.onnx")) {
     model.opsetImport.push({ $typeName: "onnx.OperatorSetIdProto", domain: "", version: 13n });
   }
-  return { path, bytes: toBinary(ModelProtoSchema, model), ...facts };
+  const bytesOf = (rewrite: (copy: GraphProto) => GraphProto): Uint8Array =>
+    // Before version 4, every weight had to be listed among the inputs, which those of a rewrite are not.
+    toBinary(ModelProtoSchema, {
+      ...model,
+      irVersion: model.irVersion < 4n ? 4n : model.irVersion,
+      graph: freeBatch(rewrite(clone(GraphProtoSchema, graph))),
+    });
+  const bytes = bytesOf((copy) => (isRow ? scanned(copy, true) : copy));
+  const batchedForms =
+    fixedBatch === null
+      ? []
+      : [
+          { bytes: (): Uint8Array => bytes, isStepwise: false },
+          { bytes: (): Uint8Array => bytesOf((copy) => freeReshapes(copy, fixedBatch)), isStepwise: false },
+          { bytes: (): Uint8Array => bytesOf((copy) => scanned(copy, false)), isStepwise: true },
+        ];
+  return { path, bytes, batchedForms, ...facts };
 }
 
 async function readBytes(path: string): Promise<Uint8Array> {
@@ -87,7 +130,7 @@ function parse(bytes: Uint8Array): ModelProto | null {
   }
 }
 
-function describeInput(input: ValueInfoProto, graph: GraphProto, path: string): OnnxInput {
+function describeInput(input: ValueInfoProto, graph: GraphProto, path: string, isRow: boolean): OnnxInput {
   const { name } = input;
   const declared = input.type?.value;
   const type = declared?.case === "tensorType" ? ELEMENT_TYPES.get(declared.value.elemType) : undefined;
@@ -95,7 +138,7 @@ function describeInput(input: ValueInfoProto, graph: GraphProto, path: string): 
     const supported = [...ELEMENT_TYPES.values()].join(", ");
     throw new InputError(`Input "${name}" of ${path} is not a tensor of ${supported}. Export it with one of those.`);
   }
-  const sizes = dimensionsOf(input).map(sizeOf);
+  const sizes = [...(isRow ? [null] : []), ...dimensionsOf(input).map(sizeOf)];
   if (sizes.length > 2) {
     throw new InputError(
       `Input "${name}" of ${path} has ${sizes.length} dimensions. Export a model that takes rows by columns.`,
