@@ -1,9 +1,8 @@
 // Invented loan applicants for the demo. The models in ./models were trained on these very rows.
 import { fileURLToPath } from "node:url";
-import { readOnnxFile } from "../../connectors/onnx/onnx-file.js";
-import { openOnnxModel } from "../../connectors/onnx/onnx-model.js";
-import { loadRuntime } from "../../connectors/onnx/runtime.js";
-import type { Model } from "../../src/models/model.js";
+import { type LoadedModels, loadOnnxModels } from "../../connectors/onnx/load-models.js";
+import { BatchBuilder } from "../../src/events/batch-builder.js";
+import { MissingValues } from "../../src/events/cell-text.js";
 import { type Rows, stackRows } from "../../src/models/rows.js";
 import type { FeatureSchema } from "../../src/profile/schema.js";
 import { Random } from "../../src/stats/random.js";
@@ -45,13 +44,6 @@ export const LOAN_MODELS = {
 
 const EMPLOYMENT = ["salaried", "part-time", "self-employed"];
 const HOUSING = ["rent", "mortgage", "own"];
-const FEATURES: readonly FeatureSchema[] = [
-  ...["income", "savings", "debt_ratio", "credit_score", "years_employed", "loan_amount"].map(
-    (name) => ({ name, kind: "numeric" }) as const,
-  ),
-  { name: "employment", kind: "categorical", levels: EMPLOYMENT },
-  { name: "housing", kind: "categorical", levels: HOUSING },
-];
 
 const DRIFTED_INCOME = 0.7;
 /** How strongly credit score stands in for sex in the unfair scenario; set for an impact ratio near 0.6. */
@@ -108,26 +100,32 @@ function sigmoid(value: number): number {
   return 1 / (1 + Math.exp(-value));
 }
 
-let versionOne: Promise<Model> | undefined;
+let versionOne: Promise<LoadedModels> | undefined;
 
 /** Scores with version 1. The first call loads ONNX Runtime into this process and keeps the model open. */
 export async function scoreApplicants(applicants: readonly Applicant[]): Promise<LoanDecision[]> {
   versionOne ??= openVersionOne();
-  const { labels, scores } = await (await versionOne).predict(rowsOf(applicants));
+  const { models, table } = await versionOne;
+  const { labels, scores } = await models[0].predict(rowsOf(applicants, table.features));
   return applicants.map((_, row) => ({ score: scores[2 * row + 1], prediction: labels[row] === 1 ? 1 : 0 }));
 }
 
-async function openVersionOne(): Promise<Model> {
-  const table = { features: FEATURES, rows: rowsOf(new LoanSimulator(0).next(16)) };
-  return openOnnxModel(await readOnnxFile(LOAN_MODELS[1]), table, await loadRuntime(), "cpu");
+/** On enough applicants to show it every category. */
+function openVersionOne(): Promise<LoadedModels> {
+  const builder = new BatchBuilder("loan", "1", "0", new MissingValues());
+  for (const { features } of new LoanSimulator(0).next(200)) {
+    const row = builder.addRow(builder.length, NaN, null);
+    for (const [name, cell] of Object.entries(features)) builder.features.column(name).set(row, cell);
+  }
+  return loadOnnxModels([LOAN_MODELS[1]], builder.build());
 }
 
-function rowsOf(applicants: readonly Applicant[]): Rows {
+function rowsOf(applicants: readonly Applicant[], schemas: readonly FeatureSchema[]): Rows {
   const rows = applicants.map(({ features }) =>
-    Float64Array.from(FEATURES, (feature) => {
+    Float64Array.from(schemas, (feature) => {
       const cell = features[feature.name as keyof Applicant["features"]];
       return feature.kind === "numeric" ? Number(cell) : feature.levels.indexOf(String(cell));
     }),
   );
-  return stackRows(rows, FEATURES.length);
+  return stackRows(rows, schemas.length);
 }
