@@ -17,9 +17,10 @@ export function assessChanges(context: AuditContext, changes: Changes, rows: num
   const { table, groups, settings } = context;
   const { expected, limits } = settings.attribution;
   const names = table.features.map(({ name }) => name);
+  const least = limits.leastReliance * scope.leeway;
   const gone = [...names.keys()].filter((j) => {
     const { baseline, candidate } = changes.reliance[j];
-    return baseline >= limits.leastReliance && candidate <= (1 - limits.relianceDrop) * baseline;
+    return baseline >= least && candidate <= (1 - limits.relianceDrop) * baseline;
   });
   // A model that stops reading what it should never have read is no worse for it.
   const unwanted = [...groups.map(({ attribute }) => attribute), ...settings.irrelevant];
@@ -28,7 +29,7 @@ export function assessChanges(context: AuditContext, changes: Changes, rows: num
 
   const onGone = gone.map((j): Remark => {
     const { baseline, candidate, difference } = changes.reliance[j];
-    const status = isExcused(j) ? "pass" : gradeRise(negated(difference), limits.relianceDrop * limits.leastReliance);
+    const status = isExcused(j) ? "pass" : gradeRise(negated(difference), limits.relianceDrop * least);
     const text =
       `The candidate has ${candidate === 0 ? "" : "all but "}stopped using ${names[j]} for rows${scope.suffix}: its ` +
       `share of what moves the margin goes from ${finePercent(baseline)} to ${finePercent(candidate)}.`;

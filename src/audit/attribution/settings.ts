@@ -7,7 +7,7 @@ const limitsSchema = z.strictObject({
   informationChange: z
     .number()
     .positive()
-    .default(0.5)
+    .default(0.25)
     .describe("Largest tolerated change in a feature's unique information (MCIR), in nats."),
   relianceDrop: share
     .default(0.95)

@@ -2,11 +2,11 @@
 import { findCounterfactuals } from "../../counterfactuals/generator.js";
 import { gradSearch } from "../../counterfactuals/grad-search.js";
 import type { Cell } from "../../events/column.js";
-import type { Decider } from "../../models/decider.js";
 import { type Row, rowAt } from "../../models/rows.js";
 import { cellOf, cellsOf } from "../../models/table.js";
 import type { AuditContext } from "../check.js";
 import { sampleWithGroups } from "../shap/sample.js";
+import { cushioned } from "./cushion.js";
 import { safetyMargins, withMargin } from "./safety-margin.js";
 
 export interface Advice {
@@ -55,19 +55,20 @@ export async function buildLedger(
   const origins = all.map((row) => rowAt(table.rows, row));
 
   const advise = async (rows: readonly Row[], margin: number, from: number, to: number): Promise<Map<Row, Advice>> => {
-    const decider: Decider = withMargin(baseline.decider, margin);
+    const decider = withMargin(baseline.decider, margin);
     const { seed, maxEvaluations } = settings;
     const progress = (fraction: number): void => onProgress(from + (to - from) * fraction);
     const problem = { decider, space, reference: table.rows, seed, maxEvaluations, deadline, onProgress: progress };
     const found = rows.length === 0 ? [] : await findCounterfactuals(gradSearch(settings.ledger.steps), problem, rows);
+    const helped = rows.filter((_, i) => found[i].length > 0);
+    const cheapest = found.flatMap((answers) => answers.slice(0, 1));
+    const answers = margin > 0 ? await cushioned(problem, margin, helped, cheapest) : cheapest;
     return new Map(
-      rows.flatMap((origin, i) =>
-        found[i].slice(0, 1).map(({ row, cost }) => {
-          const changed = [...table.features.entries()].filter(([j]) => !Object.is(row[j], origin[j]));
-          const changes = Object.fromEntries(changed.map(([j, feature]) => [feature.name, cellOf(feature, row[j])]));
-          return [origin, { changes, cost, margin }] as const;
-        }),
-      ),
+      answers.map(({ row, cost }, i) => {
+        const changed = [...table.features.entries()].filter(([j]) => !Object.is(row[j], helped[i][j]));
+        const changes = Object.fromEntries(changed.map(([j, feature]) => [feature.name, cellOf(feature, row[j])]));
+        return [helped[i], { changes, cost, margin }];
+      }),
     );
   };
   const safe = new Map<Row, Advice>();

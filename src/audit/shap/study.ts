@@ -26,6 +26,8 @@ export interface Study {
 
 /** The rows that edits take their values from. */
 const MOST_REFERENCE_ROWS = 5000;
+/** In the second pass, a query's background is at least this many times that of the first. */
+const HAND_FACTOR = 3;
 /** The search's share of the work on one version. */
 const SEARCH_SHARE = 0.4;
 
@@ -40,7 +42,7 @@ export async function studyBoth(
   const queries = sample.all.map((row) => rowAt(table.rows, row));
   const geometry = new Geometry(table.features, rowsOf(context, order));
   const reference = rowsOf(context, order.slice(0, MOST_REFERENCE_ROWS));
-  const options = shapOptionsOf(context, shap.background, seed);
+  const options = shapOptionsOf(context, backgroundOf(context, shap.background, seed), seed);
 
   const measure = async (role: Role, done: number): Promise<[Flips, (Fragility | null)[]]> => {
     const between = (from: number, to: number) => (share: number) =>
@@ -60,32 +62,44 @@ export async function studyBoth(
   };
 }
 
-/** The same edits of the wanted queries, explained against the larger background with a new seed. */
+/**
+ * The same edits of the wanted queries, explained with a new seed against the larger background. That is dealt into
+ * hands, one for each query, so a figure over many queries rests on all of its rows at a fraction of the cost.
+ */
 export async function measureAgain(
   context: AuditContext,
   { flips, geometry }: Study,
   wanted: (query: number) => boolean,
 ): Promise<Measures> {
   const { shap, seed } = context.settings;
-  const options = shapOptionsOf(context, shap.confirmBackground, seed + 1);
-  return {
-    baseline: await fragilityOf(flips.baseline, geometry, options, wanted),
-    candidate: await fragilityOf(flips.candidate, geometry, options, wanted),
+  const pool = backgroundOf(context, shap.confirmBackground, seed + 1);
+  const hands = Math.max(1, Math.floor(pool.length / (HAND_FACTOR * shap.background)));
+  const measure = async (role: Role): Promise<(Fragility | null)[]> => {
+    const byHand: (Fragility | null)[][] = [];
+    for (let hand = 0; hand < hands; hand++) {
+      const options = shapOptionsOf(context, pool.filter((_, i) => i % hands === hand), seed + 1 + hand);
+      byHand.push(await fragilityOf(flips[role], geometry, options, (query) => query % hands === hand && wanted(query)));
+    }
+    return flips[role].queries.map((_, query) => byHand[query % hands][query]);
   };
+  return { baseline: await measure("baseline"), candidate: await measure("candidate") };
 }
 
-/** The background is stratified by label, or by the baseline's decision where there is none, and by group. */
-function shapOptionsOf(context: AuditContext, backgroundRows: number, seed: number): ShapOptions {
-  const { baseline, outputs, order, groups, settings, deadline } = context;
-  const labels = outputs.get(LABEL);
-  const isClass = baseline.decider.model.scale !== "value";
+/** Stratified by label, or by the baseline's decision where there is none, and by group. */
+export function backgroundOf(context: AuditContext, count: number, seed: number): number[] {
+  const { baseline, outputs, order, groups } = context;
+  const labels = baseline.decider.model.scale === "value" ? undefined : outputs.get(LABEL);
   const stratumOf = (row: number): string => {
-    const label = isClass && labels ? cellAt(labels, row) : null;
-    return `${label ?? `decided ${baseline.decisions.accepted[row]}`} ${groups.map(({ members }) => members[row]).join("")}`;
+    const outcome = (labels && cellAt(labels, row)) ?? `decided ${baseline.decisions.accepted[row]}`;
+    return `${outcome} ${groups.map(({ members }) => members[row]).join("")}`;
   };
   const shuffled = Array.from(new Random(seed).indices(order.length), (index) => order[index]);
-  const background = rowsOf(context, stratifiedSample(shuffled, stratumOf, backgroundRows));
-  return { background, orders: settings.shap.orders, exactUpTo: 0, seed, deadline };
+  return stratifiedSample(shuffled, stratumOf, count);
+}
+
+export function shapOptionsOf(context: AuditContext, background: readonly number[], seed: number): ShapOptions {
+  const { settings, deadline } = context;
+  return { background: rowsOf(context, background), orders: settings.shap.orders, exactUpTo: 0, seed, deadline };
 }
 
 function rowsOf({ table }: AuditContext, rows: readonly number[]): Rows {
