@@ -6,6 +6,13 @@ import { describe, test } from "vitest";
 
 export const SHARED_DATA = fileURLToPath(new URL("../../../shared/data/", import.meta.url));
 
+/** The environment in which WebGPU finds Chromium's software driver, and its Vulkan loader, and CUDA finds nothing. */
+export const SOFTWARE_GPU = {
+  VK_ICD_FILENAMES: "/usr/lib/chromium/vk_swiftshader_icd.json",
+  LD_LIBRARY_PATH: "/usr/lib/chromium",
+  CUDA_VISIBLE_DEVICES: "-1",
+};
+
 const runs = (command, ...args) => spawnSync(command, args, { stdio: "ignore" }).status === 0;
 
 const PARTS = {
@@ -19,7 +26,7 @@ const PARTS = {
     absent: "Java 17 and Maven are needed for the Kafka broker",
   },
   webgpu: {
-    present: () => existsSync("/usr/lib/chromium/vk_swiftshader_icd.json"),
+    present: () => existsSync(SOFTWARE_GPU.VK_ICD_FILENAMES),
     absent: "Debian's chromium package, whose software Vulkan driver stands in for a GPU, is not installed",
   },
   python: { present: () => runs("python3", "-c", "import ensurepip"), absent: "python3 with venv is not installed" },

@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { closeModels, loadOnnxModels } from "../../../connectors/onnx/load-models.js";
 import { batchOf, fixture, fixtureJson } from "../../models/support.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { refusal } from "./support.js";
 
 const { tables, models } = fixtureJson("expected.json");
 
@@ -27,8 +28,6 @@ function edited(name, change) {
   change(model.graph);
   return written(toBinary(ModelProtoSchema, model));
 }
-
-const refusal = (message) => ({ name: "InputError", message: expect.stringMatching(message) });
 
 test("named inputs bind by name, whatever the order and whatever else there is", async () => {
   const records = tables.people.map((row) => ({ extra: "x", ...Object.fromEntries(Object.entries(row).reverse()) }));
@@ -58,7 +57,7 @@ test("a row that the model cannot take is unscored, and does not spoil its batch
   );
 });
 
-test("a graph with its batch of 1 built into a Reshape runs row by row", async () => {
+test("a graph with its batch of 1 built into a Reshape gives the same labels", async () => {
   const path = edited("mlp-batch-of-one.onnx", (graph) => {
     graph.initializer.find(({ int64Data }) => int64Data[0] === -1n).int64Data = [1n];
   });
@@ -94,6 +93,14 @@ describe("a file that cannot be used says why", () => {
     ["for more columns", () => fixture("cancer-tree.onnx"), /takes 30 features in column order, but the rows have 4/],
   ])("%s", async (_, path, message) => {
     await expect(predict(path())).rejects.toMatchObject(refusal(message));
+  });
+
+  test("random scores, as with dropout left on", async () => {
+    const path = edited(
+      "mlp.onnx",
+      (graph) => (graph.node.find(({ opType }) => opType === "Relu").opType = "RandomUniformLike"),
+    );
+    await expect(predict(path)).rejects.toMatchObject(refusal(/other scores each time.*model.eval/));
   });
 
   test("text where it takes numbers", async () => {
