@@ -1,6 +1,7 @@
 // Reads which versions of a model a folder holds from the names in it.
 import { readdir, stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
+import { DEFAULT_MODEL } from "../../src/events/column-batch.js";
 import type { WatchedFolder } from "./settings.js";
 
 export interface FolderEntry {
@@ -33,7 +34,8 @@ export async function listVersions(
   if ((folder.model ?? model) !== model) return [];
   const root = resolve(folder.path);
   const names = await visibleNames(root);
-  const isOwn = folder.model === model || basename(root) === model;
+  const isAlone = models.length === 1;
+  const isOwn = folder.model === model || basename(root) === model || (isAlone && model === DEFAULT_MODEL);
   const entries: FolderEntry[] = [];
   for (const name of names) {
     const stem = stemOf(name);
@@ -45,7 +47,7 @@ export async function listVersions(
     if (stem !== undefined && named === model) entries.push({ version: stem.slice(model.length + 1), path });
     else if (named !== undefined && !isOwn) continue;
     else if (name === model) entries.push(...(await versionsIn(path, await visibleNames(path).catch(() => []))));
-    else if (isOwn || stem === model || (models.length === 1 && VERSION_LIKE.test(name)))
+    else if (isOwn || stem === model || (isAlone && VERSION_LIKE.test(stem ?? "")))
       entries.push(...(await versionsIn(root, [name])));
   }
   return entries.sort((a, b) => compareVersions(a.version, b.version));

@@ -39,7 +39,9 @@ export class Baselines {
       (await this.files.configured(model, options));
     if (file) return { version: previous, file, eventsVersion: previous };
     const standIn =
-      (await this.assumed(model, mayPrecede, options)) ?? (await this.overwritten(model, version, options));
+      (await this.earlierLive(model, [version, previous], options)) ??
+      (await this.assumed(model, mayPrecede, options)) ??
+      (await this.overwritten(model, version, options));
     const [had, used] = [previous, standIn?.version].map((name) => JSON.stringify(name));
     return (
       standIn && {
@@ -73,6 +75,14 @@ export class Baselines {
     if (configured) return { version: DEFAULT_VERSION, file: configured, eventsVersion: DEFAULT_VERSION };
     const file = last && (await this.files.ofVersion(model, last.version, options));
     return last && file ? { version: last.version, file, eventsVersion: last.version } : null;
+  }
+
+  /** Goes back through the traffic from the last of `passed` to a version whose file is known. */
+  private async earlierLive(model: string, passed: readonly string[], options: CopyOptions): Promise<Baseline | null> {
+    const version = this.surroundings.engine.traffic.get(model)?.predecessorOf(passed[passed.length - 1]);
+    if (!version || passed.includes(version)) return null;
+    const file = await this.files.ofVersion(model, version, options).catch(nullIfBadInput);
+    return file ? { version, file, eventsVersion: version } : this.earlierLive(model, [...passed, version], options);
   }
 
   /** Updates can arrive out of order. */
