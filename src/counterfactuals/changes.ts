@@ -59,3 +59,8 @@ export function bySparsityThenGower(a: Closeness, b: Closeness): number {
 export function cosine(a: readonly number[], b: readonly number[]): number {
   return a.reduce((total, value, i) => total + value * b[i], 0) / (Math.hypot(...a) * Math.hypot(...b));
 }
+
+export function isSameRow(a: Row, b: Row): boolean {
+  for (let j = 0; j < a.length; j++) if (a[j] !== b[j] && !Object.is(a[j], b[j])) return false;
+  return true;
+}

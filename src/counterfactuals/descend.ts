@@ -6,6 +6,8 @@ import { SPARSITY } from "./space.js";
 
 export interface DescentOptions extends ProbeOptions {
   readonly steps: number;
+  /** Once the search has an answer, gives up after this many steps in a row that hold no promise of a cheaper one. */
+  readonly patience?: number;
   /** Starts at the base, not at the origin, and is drawn towards it: the paper's Proto. */
   readonly anchored?: boolean;
 }
@@ -15,6 +17,8 @@ const LAST_STEP = 1e-7;
 const LAMBDA_GROWTH = 1.25;
 const FIRST_ANCHOR_WEIGHT = 0.1;
 const LARGEST_LAMBDA = 1e8;
+/** A new answer counts as progress when it costs less than this share of the best. */
+const WORTHWHILE = 0.99;
 /** The model is taken to be constant after this many steps in a row on which no probe changed it. */
 const MOST_FLAT_STEPS = 3;
 
@@ -41,9 +45,13 @@ export function* descend(search: Search, base: Row, options: DescentOptions): St
   let lambda = NaN;
   let radius = 0;
   let flatSteps = 0;
+  let idleSteps = 0;
+  let leastPenalty = penaltyOf(here);
   const found: Trial[] = [];
 
   for (let t = 0; t < options.steps && flatSteps < MOST_FLAT_STEPS; t++) {
+    if (idleSteps >= (options.patience ?? Infinity)) break;
+    const costToBeat = WORTHWHILE * search.bestCost;
     const stepSize = (FIRST_STEP - LAST_STEP) * Math.sqrt(1 - t / options.steps) + LAST_STEP;
     const outside = penaltyOf(lookout) > 0;
     const probed: Slope | null = outside ? yield* probeSlope(search, lookout, options, radius) : null;
@@ -65,6 +73,9 @@ export function* descend(search: Search, base: Row, options: DescentOptions): St
     const before = penaltyOf(here);
     [here, lookout] = yield* search.tryRows([decode(change), decode(ahead)]);
     if (here.valid) found.push(here);
+    const isClosingIn = penaltyOf(here) < leastPenalty && search.cost(here.row) < costToBeat;
+    if (isClosingIn) leastPenalty = penaltyOf(here);
+    idleSteps = isClosingIn || search.bestCost < costToBeat || search.best === null ? 0 : idleSteps + 1;
     if (before > 0 && penaltyOf(here) >= before && lambda < LARGEST_LAMBDA) {
       lambda *= LAMBDA_GROWTH;
       anchorWeight *= LAMBDA_GROWTH;

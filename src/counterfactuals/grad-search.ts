@@ -9,6 +9,7 @@ import type { Search, Steps } from "./search.js";
 import { bestBuy, climb, trySingleMoves } from "./single-moves.js";
 
 const MOST_PROBES = 50;
+const IDLE_SHARE = 1 / 8;
 const MOST_SWAPS = 6;
 const MOST_CLIMBED_MOVES = 6;
 const POLISHED_DONORS = 2;
@@ -35,20 +36,29 @@ export function gradSearch(steps: number): CounterfactualGenerator {
 
 /** Cheap stages come first, so that a search cut short by its budget still has an answer. */
 function* plan(search: Search, donors: readonly Row[], steps: number): Steps {
-  const { origin, numeric, categorical } = search;
+  const { origin, numeric } = search;
   yield* moveNumbers(search, origin);
   yield* swapCategories(search);
   for (const donor of (yield* tryDonors(search, donors)).slice(0, POLISHED_DONORS)) yield* improve(search, donor);
-
-  // Few features need few directions.
-  const descent = { steps, probes: Math.min(MOST_PROBES, 2 * numeric.length + 2), widen: true };
-  yield* improve(search, yield* descend(search, origin, descent));
-  const found = search.best?.row;
-  if (found && categorical.some((j) => found[j] !== origin[j])) {
-    yield* improve(search, yield* descend(search, found, descent));
-  }
+  // A lone numeric feature has been scanned from end to end already.
+  if (numeric.length > 1) yield* descendTwice(search, steps);
   // A probe or a passing point may have been cheaper than anything polished so far.
   yield* improve(search, search.best?.row ?? null);
+  // Polishing is as fine as a share of the move that it starts from, which may have been a long one.
+  if (search.best) yield* polish(search, search.best.row);
+}
+
+/** With the origin's categories, and then with those of the best answer. */
+function* descendTwice(search: Search, steps: number): Steps {
+  const { origin, numeric } = search;
+  // Few features need few directions.
+  const probes = Math.min(MOST_PROBES, 2 * numeric.length + 2);
+  const descent = { steps, probes, widen: true, patience: Math.ceil(steps * IDLE_SHARE) };
+  yield* improve(search, yield* descend(search, origin, descent));
+  const found = search.best?.row;
+  if (found && search.costOfCategories(found) > 0 && search.costOfCategories(found) < search.bestCost) {
+    yield* improve(search, yield* descend(search, found, descent));
+  }
 }
 
 function* moveNumbers(search: Search, base: Row): Steps {
@@ -69,9 +79,11 @@ function* swapCategories(search: Search): Steps {
 
 /** Polishes a valid row, and rebalances it for as long as that makes it cheaper. */
 export function* improve(search: Search, valid: Row | null): Steps {
-  if (valid === null) return;
+  if (valid === null || !search.isNew(valid)) return;
   let row = yield* polish(search, valid);
-  for (let round = 0; round < REBALANCINGS; round++) {
+  // Stages often lead to the same row, and its categories alone may cost more than the best answer.
+  for (let round = 0; round < REBALANCINGS && (row === valid || search.isNew(row)); round++) {
+    if (search.costOfCategories(row) >= search.bestCost) return;
     const balanced = yield* rebalance(search, row);
     if (balanced === null || search.cost(balanced) > 0.99 * search.cost(row)) return;
     row = yield* polish(search, balanced);

@@ -1,29 +1,47 @@
 // The paper's "KDTree" baseline: the cheapest real row that the model accepts.
-import { hashRow, type Row, rowAt } from "../models/rows.js";
+import { type Row, rowAt, stackRows } from "../models/rows.js";
+import { mix32 } from "../stats/hash.js";
 import type { CounterfactualGenerator, Problem } from "./generator.js";
 import { runSearches } from "./scheduler.js";
 import type { Search, Steps } from "./search.js";
+import { costOfMove } from "./space.js";
 
-const MOST_DONORS = 1000;
+/** Enough for a search that only starts from them. */
+const USUAL_DONORS = 1000;
+const MOST_DONORS = 10_000;
 const FIRST_BATCH = 16;
 
 export const nearest: CounterfactualGenerator = {
   name: "nearest",
   needs: ["labels"],
   async propose(problem, origins) {
-    const donors = await acceptedRows(problem);
+    const donors = await acceptedRows(problem, MOST_DONORS);
     return runSearches(problem, origins, function* (search) {
       yield* tryDonors(search, donors);
     });
   },
 };
 
-/** Reference rows that the model accepts, chosen and ordered by their values alone. */
-export async function acceptedRows({ decider, reference }: Problem): Promise<Row[]> {
-  const { accepted } = await decider.decide(reference);
-  const rows = [...accepted.keys()].filter((index) => accepted[index] === 1).map((index) => rowAt(reference, index));
-  const keyed = rows.map((row) => ({ row, key: hashRow(row) })).sort((a, b) => a.key - b.key);
-  return keyed.slice(0, MOST_DONORS).map(({ row }) => row);
+/** Reference rows that the model accepts, chosen and ordered by their values alone. It scores no more than it must. */
+export async function acceptedRows({ decider, reference }: Problem, most: number = USUAL_DONORS): Promise<Row[]> {
+  const { count, width, values } = reference;
+  const words = new Uint32Array(values.buffer, values.byteOffset, 2 * values.length);
+  // A hash of each row's bits, with its index in the low digits, so that a plain numeric sort orders the indices.
+  const keys = new Float64Array(count);
+  for (let index = 0; index < count; index++) {
+    let hash = 0;
+    for (let word = 2 * width * index; word < 2 * width * (index + 1); word++) hash = mix32(hash ^ words[word]) | 0;
+    keys[index] = (hash >>> 4) * count + index;
+  }
+  keys.sort();
+
+  const donors: Row[] = [];
+  for (let start = 0; start < count && donors.length < most; start += most) {
+    const rows = Array.from(keys.subarray(start, start + most), (key) => rowAt(reference, key % count));
+    const { accepted } = await decider.decide(stackRows(rows, width));
+    donors.push(...rows.filter((_, i) => accepted[i] === 1));
+  }
+  return donors.slice(0, most);
 }
 
 /**
@@ -31,11 +49,25 @@ export async function acceptedRows({ decider, reference }: Problem): Promise<Row
  * after which the model may refuse it, so ever larger batches are tried until one holds a valid row.
  */
 export function* tryDonors(search: Search, donors: readonly Row[]): Steps<Row[]> {
-  const projected = donors.map((donor) => search.project(donor)).map((row) => ({ row, cost: search.cost(row) }));
-  const rows = projected.sort((a, b) => a.cost - b.cost).map(({ row }) => row);
-  for (let start = 0, size = FIRST_BATCH; start < rows.length; start += size, size *= 4) {
-    const valid = search.ranked(yield* search.tryRows(rows.slice(start, start + size)));
+  const { origin, space } = search;
+  const costs = new Float64Array(donors.length);
+  for (const j of [...search.numeric, ...search.categorical]) {
+    for (let i = 0; i < donors.length; i++) {
+      if (donors[i][j] !== origin[j]) costs[i] += costOfMove(space[j], origin[j], search.snap(j, donors[i][j]));
+    }
+  }
+  const ascending = costs.toSorted();
+  for (let start = 0, size = FIRST_BATCH; start < donors.length; start += size, size *= 4) {
+    const batch = indicesBetween(costs, ascending, start, Math.min(start + size, donors.length));
+    const valid = search.ranked(yield* search.tryRows(batch.map((i) => search.project(donors[i]))));
     if (valid.length > 0) return valid;
   }
   return [];
+}
+
+/** The indices that rank from `start` to `end − 1` by cost. Ordering all of them would take most of a search's time. */
+function indicesBetween(costs: Float64Array, ascending: Float64Array, start: number, end: number): number[] {
+  const cheap: number[] = [];
+  for (let i = 0; i < costs.length; i++) if (costs[i] <= ascending[end - 1]) cheap.push(i);
+  return cheap.sort((a, b) => costs[a] - costs[b]).slice(start, end);
 }

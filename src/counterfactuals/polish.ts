@@ -1,10 +1,12 @@
 // Makes a valid row cheaper. On trees this matters more than the search before it.
 import { type Row, withValue } from "../models/rows.js";
+import { isSameRow } from "./changes.js";
 import type { Search, Steps } from "./search.js";
 import { costOfMove } from "./space.js";
 
 const PASSES = 2;
-const HALVINGS = 12;
+/** As fine as 12 halvings. */
+const ROUNDS = 6;
 
 /** Undoes each change that is not needed, dearest first, then shortens the numeric ones that are. */
 export function* polish(search: Search, valid: Row): Steps<Row> {
@@ -18,7 +20,8 @@ export function* polish(search: Search, valid: Row): Steps<Row> {
       const [fixed, distance] = [row, row[j] - origin[j]];
       row = yield* bisect(search, row, (share) => withValue(fixed, j, search.snap(j, origin[j] + share * distance)));
     }
-    if (row === start) break;
+    // A second pass is for changes that the shortening of others has made needless or slack.
+    if (row === start || dearestFirst(search, row).length === 1) break;
   }
   return row;
 }
@@ -38,21 +41,24 @@ function dearestFirst({ origin, space }: Search, row: Row): number[] {
   return [...space.keys()].filter((j) => price(j) > 0).sort((a, b) => price(b) - price(a));
 }
 
-/** The valid row closest to the start of a path that is refused at 0 and reaches `valid` at 1. */
+/**
+ * The valid row closest to the start of a path that is refused at 0 and reaches `valid` at 1. Each round cuts the
+ * stretch in four, since a call of the model costs far more than a row in it.
+ */
 export function* bisect(search: Search, valid: Row, path: (share: number) => Row): Steps<Row> {
-  let [low, high] = [0, 1];
+  let [low, width] = [0, 1];
   let [refused, accepted] = [path(0), valid];
-  for (let halving = 0; halving < HALVINGS; halving++) {
-    const middle = (low + high) / 2;
-    const row = path(middle);
-    // Rounding soon gives a row whose fate is known.
-    if (isSameRow(row, accepted)) high = middle;
-    else if (!isSameRow(row, refused) && (yield* search.tryRow(row)).valid) [high, accepted] = [middle, row];
-    else [low, refused] = [middle, row];
+  for (let round = 0; round < ROUNDS; round++) {
+    width /= 4;
+    const rows = [path(low + width), path(low + 2 * width), path(low + 3 * width)];
+    // Rounding soon gives rows whose fate is known.
+    const unknown = rows.filter((row, i) => !isSameRow(row, rows[i - 1] ?? refused) && !isSameRow(row, accepted));
+    accepted = (yield* search.tryRows(unknown)).find((trial) => trial.valid)?.row ?? accepted;
+    for (const row of rows) {
+      if (isSameRow(row, accepted)) break;
+      low += width;
+      refused = row;
+    }
   }
   return accepted;
-}
-
-export function isSameRow(a: Row, b: Row): boolean {
-  return a.every((value, j) => Object.is(value, b[j]));
 }

@@ -3,8 +3,9 @@ import type { Decisions } from "../models/decider.js";
 import { hashRow, type Row } from "../models/rows.js";
 import { mix32 } from "../stats/hash.js";
 import { Random } from "../stats/random.js";
+import { isSameRow } from "./changes.js";
 import type { Counterfactual, Problem } from "./generator.js";
-import { costOf, nearestPermitted, type Space } from "./space.js";
+import { costOf, costOfMove, nearestPermitted, type Space } from "./space.js";
 
 /** The yielded rows are copied before the coroutine resumes, so it may reuse them. */
 export type Steps<Result = void> = Generator<readonly Row[], Result, Decisions>;
@@ -25,6 +26,7 @@ export class Search {
   readonly numeric: readonly number[];
   readonly categorical: readonly number[];
   best: Counterfactual | null = null;
+  private readonly met: Row[] = [];
 
   constructor(
     problem: Problem,
@@ -60,6 +62,19 @@ export class Search {
 
   cost(row: Row): number {
     return costOf(this.space, this.origin, row);
+  }
+
+  costOfCategories(row: Row): number {
+    let cost = 0;
+    for (const j of this.categorical) cost += costOfMove(this.space[j], this.origin[j], row[j]);
+    return cost;
+  }
+
+  /** True the first time that it is asked about a row. */
+  isNew(row: Row): boolean {
+    if (this.met.some((earlier) => isSameRow(earlier, row))) return false;
+    this.met.push(row.slice());
+    return true;
   }
 
   /** Scores permitted rows. Any of them that is accepted and cheaper becomes the best answer. */

@@ -1,7 +1,7 @@
 import { type Row, rowAt, type Rows } from "../../models/rows.js";
-import { bySparsityThenGower, closenessOf, patternOf } from "../changes.js";
+import { bySparsityThenGower, closenessOf, isSameRow, patternOf } from "../changes.js";
 import type { CounterfactualGenerator, Problem } from "../generator.js";
-import { isSameRow, undoNeedless } from "../polish.js";
+import { undoNeedless } from "../polish.js";
 import { sampleRows } from "../sample-rows.js";
 import { runSearches } from "../scheduler.js";
 import type { Search, Steps } from "../search.js";
