@@ -1,5 +1,5 @@
 // A whole audit in the calling process. The agent runs it only inside a worker.
-import { closeModels, loadOnnxModels } from "../../connectors/onnx/load-models.js";
+import { closeModels, loadOnnxModels, type LoadOptions } from "../../connectors/onnx/load-models.js";
 import { readOnnxFile } from "../../connectors/onnx/onnx-file.js";
 import { FASTER_RUNTIME_ADVICE } from "../../connectors/onnx/runtime.js";
 import { CHECKS } from "../../src/audit/checks.js";
@@ -10,7 +10,7 @@ import { modeOf } from "../../src/audit/policy.js";
 import type { AuditReport, AuditStep, CheckResult } from "../../src/audit/report.js";
 import { runCheck } from "../../src/audit/run-checks.js";
 import { Deadline } from "../../src/counterfactuals/deadline.js";
-import type { AuditJob } from "./messages.js";
+import type { AuditJob, LedgerJob } from "./messages.js";
 
 export interface AuditObserver {
   readonly onProgress?: (step: string, fraction: number) => void;
@@ -38,9 +38,7 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
     const summary = "There are no rows to audit the models on.";
     return { format: 1, verdict: "inconclusive", summary, device: null, checks: [], steps };
   }
-  const { encoding, candidateEncoding = encoding } = job.settings;
-  const options = { device: job.settings.device, kinds: job.kinds, encodings: [encoding, candidateEncoding] };
-  const loaded = await timed("load models", () => loadOnnxModels(paths, job.rows, options));
+  const loaded = await timed("load models", () => loadOnnxModels(paths, job.rows, loadOptionsOf(job)));
   try {
     const { models, table, device, runtime } = loaded;
     const input = { ...job, baseline: models[0], candidate: models[1], table };
@@ -51,6 +49,7 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
       checks.push(await (modeOf(check.name, job.settings.checks) === "off" ? run() : timed(check.name, run)));
     }
     const notes = [`Class "${context.baseline.decider.favourable}" counts as accepted; audit.favourable changes that.`];
+    notes.push(...loaded.notes);
     if (runtime === "onnxruntime-web") notes.push(FASTER_RUNTIME_ADVICE);
     return { format: 1, ...conclude(checks), device, runtime, notes, checks, steps };
   } finally {
@@ -62,10 +61,9 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
  * The advice that the job's baseline gives to the rows it refuses. It opens no other model.
  * @throws InputError for a file or setting that cannot be used, and OutOfTime past the time budget.
  */
-export async function buildLedgerFile(job: Omit<AuditJob, "candidate">): Promise<Ledger> {
+export async function buildLedgerFile(job: LedgerJob): Promise<Ledger> {
   const deadline = deadlineOf(job);
-  const { device, encoding } = job.settings;
-  const loaded = await loadOnnxModels([job.baseline], job.rows, { device, kinds: job.kinds, encodings: [encoding] });
+  const loaded = await loadOnnxModels([job.baseline], job.rows, loadOptionsOf(job));
   try {
     const [model] = loaded.models;
     const input = { ...job, baseline: model, candidate: model, table: loaded.table };
@@ -75,6 +73,11 @@ export async function buildLedgerFile(job: Omit<AuditJob, "candidate">): Promise
   }
 }
 
-function deadlineOf({ settings }: Pick<AuditJob, "settings">): Deadline {
+function loadOptionsOf({ settings, kinds, protected: names }: LedgerJob): LoadOptions {
+  const { device, encoding, candidateEncoding = encoding } = settings;
+  return { device, kinds, protected: names, encodings: [encoding, candidateEncoding] };
+}
+
+function deadlineOf({ settings }: LedgerJob): Deadline {
   return new Deadline(Date.now() + settings.timeBudgetSeconds * 1000);
 }

@@ -83,6 +83,15 @@ const TABLES: Readonly<Record<string, readonly TableColumn[] | undefined>> = {
   "protected-flips": FLIPS,
   "irrelevant-flips": FLIPS,
   "perturbation-flips": FLIPS,
+  "attribution-change": [
+    interval("largest change in ExCIR", "largestExcirChange", (value) => value.toFixed(2)),
+    interval("in MCIR, nats", "largestInformationChange", (value) => value.toFixed(2)),
+  ],
+  "recourse-ledger": [interval("advice broken (95% interval)", "broken", percent)],
+  "shap-fragility": [
+    interval("size of a flipping edit", "distanceChange", signedPercent),
+    interval("shift in SHAP values", "relativeShiftChange", signedPercent),
+  ],
   "cost-of-recourse": [
     move("typical cost", "TypicalCost", rounded),
     interval("change (95% interval)", "typicalChange", signedPercent),

@@ -33,6 +33,8 @@ export async function auditCell({ data, family, seed }, { dataFolder, saved, onl
     protected: manifest.protected,
     settings: auditSettingsSchema.parse({
       device: "cpu",
+      // The budget is wall-clock time, which a busy machine would use up.
+      timeBudgetSeconds: 3600,
       irrelevant: manifest.irrelevant,
       checks: Object.fromEntries(CHECK_NAMES.filter((other) => other !== name).map((other) => [other, "off"])),
     }),
