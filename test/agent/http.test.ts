@@ -1,9 +1,10 @@
-import { copyFileSync, symlinkSync } from "node:fs";
+import { copyFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { LOAN_MODELS, LoanSimulator, scoreApplicants } from "../../agent/demo/loan-simulator.js";
+import { CHECK_NAMES } from "../../src/audit/policy.js";
 import { plumbline, startAgentProcess, until } from "../support/agent.js";
 import { makeEvents, START_MS } from "../support/events.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -107,7 +108,11 @@ test("updates may name only files under the model roots, and a queued audit surv
   for (const path of [join(models, "v1.onnx"), join(models, "v2.onnx"), join(elsewhere, "v.onnx")])
     copyFileSync(LOAN_MODELS[1], path);
   symlinkSync(join(elsewhere, "v.onnx"), join(models, "link.onnx"));
-  const args = ["--state", scratchFolder(), "--window", "500", "--model-roots", models];
+  // The checks have tests of their own, so the quickest two do here.
+  const checks = Object.fromEntries(CHECK_NAMES.slice(2).map((name) => [name, "off"]));
+  const config = join(scratchFolder(), "plumbline.yml");
+  writeFileSync(config, JSON.stringify({ audit: { checks } }));
+  const args = ["--config", config, "--state", scratchFolder(), "--window", "500", "--model-roots", models];
   let agent = await startAgentProcess(args);
   const applicants = new LoanSimulator(1).next(1000);
   const decisions = await scoreApplicants(applicants);

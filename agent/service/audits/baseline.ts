@@ -1,6 +1,7 @@
 // Which version a candidate is compared with.
 import type { CopyOptions } from "../../../connectors/registries/model-cache.js";
 import { compareVersions } from "../../../connectors/registries/model-folder.js";
+import { RegistryDown } from "../../../connectors/registries/model-source.js";
 import { InputError } from "../../../src/errors.js";
 import { DEFAULT_VERSION } from "../../../src/events/column-batch.js";
 import type { ModelFile, ModelFiles } from "./model-files.js";
@@ -34,7 +35,7 @@ export class Baselines {
       return assumed ?? this.overwritten(model, version, options);
     }
     const file =
-      (await this.files.ofVersion(model, previous, options)) ??
+      (await this.ownFile(model, previous, options)) ??
       (await this.stillQueued(model, previous, options)) ??
       (await this.files.configured(model, options));
     if (file) return { version: previous, file, eventsVersion: previous };
@@ -59,9 +60,19 @@ export class Baselines {
     }
     const leads = this.surroundings.engine.traffic.get(model)?.leader === eventsVersion;
     const file =
-      (await this.files.ofVersion(model, eventsVersion, options)) ??
+      (await this.ownFile(model, eventsVersion, options)) ??
       (leads ? await this.files.configured(model, options) : null);
     return file && { version: eventsVersion, file, eventsVersion };
+  }
+
+  /** A registry that is down is waited for, except for the first version, which `baseline` can only mean. */
+  private ownFile(model: string, version: string, options: CopyOptions): Promise<ModelFile | null> {
+    const { engine, config } = this.surroundings;
+    const wasFirst = engine.traffic.get(model)?.predecessorOf(version) === null;
+    return this.files.ofVersion(model, version, options).catch((error: unknown) => {
+      if (error instanceof RegistryDown && wasFirst && config().model(model).baseline !== undefined) return null;
+      throw error;
+    });
   }
 
   /** Without events to go by: the last version not turned down, the configured file, or the last found in a folder. */

@@ -10,28 +10,35 @@ const LONGEST_TAG = 5000;
 export function registryTrigger({ config, offers, finder, logger }: TriggerParts): Poller {
   const unset = new Set<string>();
   let polledModels = 0;
+
+  const follow = async (model: string, alias: string, signal: AbortSignal): Promise<void> => {
+    const name = registeredName(model, config());
+    const version = await registryOf(config())?.versionOfAlias(name, alias, signal);
+    if (version) {
+      const uri = registryUri({ name, version });
+      await offers.offer({ model, version: finder.spell(model, version), uri, stamp: "" }, "registry");
+    } else if (!unset.has(`${name}@${alias}`)) {
+      unset.add(`${name}@${alias}`);
+      logger.info({ model, name, alias }, "The registry has no version under that name and alias yet.");
+    }
+  };
+
   return {
     failure: "The model registry cannot be asked. The agent keeps trying.",
-    // A model's first events do not wait for the next round.
-    waitMs: () =>
-      (offers.models().length > polledModels ? undefined : config().triggers.mlflow?.every) ?? config().triggers.every,
+    waitMs() {
+      const { mlflow, every } = config().triggers;
+      // A model's first events do not wait for the next round.
+      return mlflow === undefined || offers.models().length > polledModels ? every : mlflow.every;
+    },
     async poll(signal) {
       const models = offers.models();
       polledModels = models.length;
-      const registry = registryOf(config());
-      for (const model of models) {
-        const name = registeredName(model, config());
-        for (const alias of config().triggers.mlflow?.aliases ?? []) {
-          const version = await registry?.versionOfAlias(name, alias, signal);
-          if (version) {
-            const uri = registryUri({ name, version });
-            await offers.offer({ model, version: finder.spell(model, version), uri, stamp: "" }, "registry");
-          } else if (!unset.has(`${name}@${alias}`)) {
-            unset.add(`${name}@${alias}`);
-            logger.info({ model, name, alias }, "The registry has no version under that name and alias yet.");
-          }
-        }
-      }
+      const errors: unknown[] = [];
+      // The agent may be forbidden one model and allowed the rest.
+      for (const model of models)
+        for (const alias of config().triggers.mlflow?.aliases ?? [])
+          await follow(model, alias, signal).catch((error: unknown) => errors.push(error));
+      if (errors.length > 0) throw errors[0];
     },
   };
 }

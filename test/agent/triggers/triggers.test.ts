@@ -7,7 +7,7 @@ import Sqlite from "better-sqlite3";
 import { beforeEach, expect, test, vi } from "vitest";
 import { buildLedgerInWorker, runAuditInWorker } from "../../../agent/audit-worker/run-in-worker.js";
 import { cellAt } from "../../../src/events/column.js";
-import { labelOf, modelBytes, put, serveFiles, WEIGHTS } from "../../connectors/registries/support.js";
+import { labelOf, modelBytes, put, serve, serveFiles, WEIGHTS } from "../../connectors/registries/support.js";
 import { until } from "../../support/agent.js";
 import { configOf } from "../../support/events.js";
 import { auditingAgent, eventsOf, workplace } from "./support.js";
@@ -181,6 +181,21 @@ test("models are downloaded from the configured hosts only, and a host that is d
   await agent.untilDone(body.id);
   expect(pairs()).toEqual(["v1 > v2", "v1 > v3"]);
   expect((await agent.audit("5", `${host.url}/never.onnx`)).report.summary).toContain("HTTP 503");
+});
+
+test("a registry that refuses one model holds up neither the others nor a local audit", async () => {
+  const registry = await serve(({ url }, response) =>
+    url.includes("name=loan") ? response.writeHead(403).end() : response.end('{"model_version": {"version": "2"}}'),
+  );
+  const place = workplace();
+  const settings = { baseline: place.add("1.onnx"), triggers: { mlflow: { url: registry.url, every: "100ms" } } };
+  const agent = await auditingAgent(place, settings);
+  await agent.send([...eventsOf("1", 600), ...eventsOf("1", 100, "fraud")]);
+  await agent.audit("2", place.add("2.onnx"));
+  expect(pairs()).toEqual(["1.onnx > 2.onnx"]);
+  await agent.untilLogged(/New version queued/);
+  expect(agent.logged(/New version queued/)).toMatchObject([{ model: "fraud", trigger: "registry" }]);
+  expect(agent.logged(/cannot be asked/)).toMatchObject([{ cause: expect.stringContaining("MLFLOW_TRACKING_TOKEN") }]);
 });
 
 test("an unexpected error costs one audit, and a report names the file and not its copy", async () => {

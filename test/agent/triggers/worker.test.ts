@@ -2,7 +2,6 @@
 import { fork } from "node:child_process";
 import { getPriority } from "node:os";
 import { expect, test, vi } from "vitest";
-import { LOAN_MODELS, LoanSimulator, scoreApplicants } from "../../../agent/demo/loan-simulator.js";
 import { CHECK_NAMES } from "../../../src/audit/policy.js";
 import { until } from "../../support/agent.js";
 import { auditingAgent, eventsOf, workplace } from "./support.js";
@@ -64,19 +63,15 @@ test("a ledger is built at the lowest priority, and the next audit judges that a
     ledger: { rows: 25, steps: 2 },
     maxEvaluations: 500,
   };
-  const settings = { baseline: LOAN_MODELS[1], modelRoots: undefined, audit, triggers: { ledgers: true } };
-  const agent = await auditingAgent(workplace(), settings);
+  const place = workplace();
+  const agent = await auditingAgent(place, { baseline: place.add("1.onnx"), audit, triggers: { ledgers: true } });
   let priority;
   afterFork.push((child) => setImmediate(() => (priority = getPriority(child.pid))));
-  const applicants = new LoanSimulator(1).next(600);
-  const decisions = await scoreApplicants(applicants);
-  await agent.send(
-    applicants.map(({ features }, row) => ({ model: "loan", version: "1", features, ...decisions[row] })),
-  );
+  await agent.send(eventsOf("1", 600));
   await agent.untilLogged(/ledger stored/);
   expect([priority, agent.logged(/ledger stored/)[0].entries]).toEqual([19, 25]);
 
-  const { report } = await agent.audit("2", LOAN_MODELS[2]);
+  const { report } = await agent.audit("2", place.add("2.onnx"));
   expect(agent.logged(/Audit started/)).toMatchObject([{ storedLedger: true }]);
   expect(report.checks.find(({ name }) => name === "recourse-ledger").metrics.stored).toBe(1);
   expect(fork).toHaveBeenCalledTimes(2);

@@ -73,17 +73,16 @@ export async function startMlflow() {
     if (!response.ok) throw new Error(`${route}: ${await response.text()}`);
     return response.json();
   };
-  let uploads = 0;
   return {
     url,
-    pid: child.pid,
     createModel: (name) => call("POST", "mlflow/registered-models/create", { name }),
     /** Uploads files, by name, as the model's next version. */
     async register(name, files) {
-      const path = `upload-${uploads++}`;
-      for (const [file, bytes] of Object.entries(files))
-        await call("PUT", `mlflow-artifacts/artifacts/${path}/${file}`, Buffer.from(bytes));
-      const made = await call("POST", "mlflow/model-versions/create", { name, source: `mlflow-artifacts:/${path}` });
+      const { run_id, artifact_uri } = (await call("POST", "mlflow/runs/create", { experiment_id: "0" })).run.info;
+      const source = `${artifact_uri}/model`;
+      const route = source.replace(/^mlflow-artifacts:\/+/, "mlflow-artifacts/artifacts/");
+      for (const [file, bytes] of Object.entries(files)) await call("PUT", `${route}/${file}`, Buffer.from(bytes));
+      const made = await call("POST", "mlflow/model-versions/create", { name, source, run_id });
       return made.model_version.version;
     },
     setAlias: (name, alias, version) => call("POST", "mlflow/registered-models/alias", { name, alias, version }),
