@@ -1,4 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
+import { auditFiles } from "../../../agent/audit-worker/audit-files.js";
 import { runAuditInWorker } from "../../../agent/audit-worker/run-in-worker.js";
 import { readOnnxFile } from "../../../connectors/onnx/onnx-file.js";
 import { batchRows } from "../../../connectors/onnx/runner.js";
@@ -24,19 +25,19 @@ describeWith(["webgpu"], "on a software GPU", () => {
     Object.keys(CHECK_POLICIES).map((name) => [name, RUN.includes(name) ? "enforced" : "off"]),
   );
   const byPyTorch = Float64Array.from(expected["torch-sigmoid"].probabilities, ([, positive]) => positive);
-  const audit = (device) =>
-    runAuditInWorker({
-      baseline: exported("torch-sigmoid"),
-      candidate: exported("torch-legacy-view"),
-      rows: { ...batchOf(tables.numbers), outputs: new Map([["score", numberColumn(byPyTorch)]]) },
-      kinds: new Map(),
-      protected: [],
-      settings: auditSettingsSchema.parse({ device, checks, rows: 6, minRows: 5, steps: 2, maxEvaluations: 400 }),
-    });
+  const jobOn = (device) => ({
+    baseline: exported("torch-sigmoid"),
+    candidate: exported("torch-legacy-view"),
+    rows: { ...batchOf(tables.numbers), outputs: new Map([["score", numberColumn(byPyTorch)]]) },
+    kinds: new Map(),
+    protected: [],
+    settings: auditSettingsSchema.parse({ device, checks, rows: 6, minRows: 5, steps: 2, maxEvaluations: 400 }),
+  });
 
   test("an audit of two PyTorch MLPs gives PyTorch's scores and the CPU's findings", async () => {
     for (const [name, value] of Object.entries(SOFTWARE_GPU)) vi.stubEnv(name, value);
-    const [onGpu, onCpu] = [await audit("webgpu"), await audit("cpu")];
+    // The driver is chosen when a process starts, so the GPU's audit needs one of its own.
+    const [onGpu, onCpu] = [await runAuditInWorker(jobOn("webgpu")), await auditFiles(jobOn("cpu"))];
     expect([onGpu.device, onCpu.device]).toEqual(["webgpu", "cpu"]);
     expect(onGpu.verdict).toBe(onCpu.verdict);
     const metricsOf = (report, check) => report.checks.find(({ name }) => name === check).metrics;
