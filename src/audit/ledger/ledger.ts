@@ -1,13 +1,11 @@
 // The advice that a live version gives to people it refuses. Stored as it is, so fields may be added but never changed.
-import { findCounterfactuals } from "../../counterfactuals/generator.js";
-import { gradSearch } from "../../counterfactuals/grad-search.js";
+import type { Counterfactual } from "../../counterfactuals/generator.js";
 import type { Cell } from "../../events/column.js";
 import { type Row, rowAt } from "../../models/rows.js";
 import { cellOf, cellsOf } from "../../models/table.js";
-import type { AuditContext } from "../check.js";
 import { sampleWithGroups } from "../shap/sample.js";
-import { cushioned } from "./cushion.js";
-import { safetyMargins, withMargin } from "./safety-margin.js";
+import { type LedgerContext, minimalAdvice, safeAdvice } from "./advise.js";
+import { safetyMargins } from "./safety-margin.js";
 
 export interface Advice {
   /** The new values of the features that change. */
@@ -40,49 +38,39 @@ export interface Ledger {
   readonly entries: readonly LedgerEntry[];
 }
 
+/** The safe advice's share of the work. */
+const SAFE_SHARE = 0.6;
+
 /**
  * Gives advice to a sample of the rows that the baseline refuses. It never calls the candidate.
  * @throws OutOfTime when the context's deadline passes.
  */
 export async function buildLedger(
-  context: Omit<AuditContext, "candidate">,
+  context: LedgerContext,
   onProgress: (fraction: number) => void = () => undefined,
 ): Promise<Ledger> {
-  const { baseline, table, space, groups, settings, deadline } = context;
+  const { baseline, table, groups, settings } = context;
   const margins = safetyMargins(baseline, settings.ledger.delta);
   const refused = context.order.filter((row) => baseline.decisions.accepted[row] === 0);
   const { overall, all } = sampleWithGroups(refused, groups, settings.ledger.rows, settings.minRows);
   const origins = all.map((row) => rowAt(table.rows, row));
 
-  const advise = async (rows: readonly Row[], margin: number, from: number, to: number): Promise<Map<Row, Advice>> => {
-    const decider = withMargin(baseline.decider, margin);
-    const { seed, maxEvaluations } = settings;
-    const progress = (fraction: number): void => onProgress(from + (to - from) * fraction);
-    const problem = { decider, space, reference: table.rows, seed, maxEvaluations, deadline, onProgress: progress };
-    const found = rows.length === 0 ? [] : await findCounterfactuals(gradSearch(settings.ledger.steps), problem, rows);
-    const helped = rows.filter((_, i) => found[i].length > 0);
-    const cheapest = found.flatMap((answers) => answers.slice(0, 1));
-    const answers = margin > 0 ? await cushioned(problem, margin, helped, cheapest) : cheapest;
-    return new Map(
-      answers.map(({ row, cost }, i) => {
-        const changed = [...table.features.entries()].filter(([j]) => !Object.is(row[j], helped[i][j]));
-        const changes = Object.fromEntries(changed.map(([j, feature]) => [feature.name, cellOf(feature, row[j])]));
-        return [helped[i], { changes, cost, margin }];
-      }),
-    );
+  const adviceOf = (origin: Row, { row, cost }: Counterfactual, margin: number): Advice => {
+    const changed = [...table.features.entries()].filter(([j]) => !Object.is(row[j], origin[j]));
+    const changes = Object.fromEntries(changed.map(([j, feature]) => [feature.name, cellOf(feature, row[j])]));
+    return { changes, cost, margin };
   };
   const safe = new Map<Row, Advice>();
-  for (const [rung, margin] of margins.entries()) {
+  for (const margin of margins) {
     const waiting = origins.filter((origin) => !safe.has(origin));
-    const [from, to] = rung === 0 ? [0, 0.6] : [0.6, 0.6];
-    for (const [origin, advice] of await advise(waiting, margin, from, to)) safe.set(origin, advice);
+    const progress = margin === margins[0] ? (share: number): void => onProgress(SAFE_SHARE * share) : undefined;
+    for (const [origin, found] of await safeAdvice(context, waiting, margin, progress)) {
+      safe.set(origin, adviceOf(origin, found, margin));
+    }
   }
-  const minimal = await advise(
-    origins.slice(0, overall.length).filter((origin) => safe.has(origin)),
-    0,
-    0.6,
-    1,
-  );
+  const compared = origins.slice(0, overall.length).filter((origin) => safe.has(origin));
+  const cheapest = await minimalAdvice(context, compared, (share) => onProgress(SAFE_SHARE + (1 - SAFE_SHARE) * share));
+  const minimal = new Map([...cheapest].map(([origin, found]) => [origin, adviceOf(origin, found, 0)]));
 
   const entries = origins.map((origin, i): LedgerEntry => ({
     features: cellsOf(table.features, origin),

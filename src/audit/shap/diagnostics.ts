@@ -9,7 +9,7 @@ import { metricsOf } from "./figures.js";
 import type { Role, Study } from "./study.js";
 
 const OUTLIER_FACTOR = 1.5;
-const MOST_COMPARED_EDITS = 1000;
+const MOST_COMPARED_EDITS = 500;
 
 export async function diagnose(
   context: AuditContext,

@@ -77,8 +77,14 @@ export async function measureAgain(
   const measure = async (role: Role): Promise<(Fragility | null)[]> => {
     const byHand: (Fragility | null)[][] = [];
     for (let hand = 0; hand < hands; hand++) {
-      const options = shapOptionsOf(context, pool.filter((_, i) => i % hands === hand), seed + 1 + hand);
-      byHand.push(await fragilityOf(flips[role], geometry, options, (query) => query % hands === hand && wanted(query)));
+      const options = shapOptionsOf(
+        context,
+        pool.filter((_, i) => i % hands === hand),
+        seed + 1 + hand,
+      );
+      byHand.push(
+        await fragilityOf(flips[role], geometry, options, (query) => query % hands === hand && wanted(query)),
+      );
     }
     return flips[role].queries.map((_, query) => byHand[query % hands][query]);
   };

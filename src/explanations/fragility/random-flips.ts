@@ -43,8 +43,12 @@ export async function randomFlips(
       const random = new Random(search.random.integer(2 ** 32));
       const sparse = (): Row => {
         const row = search.origin.slice();
-        for (const i of random.indices(free.length, 1 + random.integer(MOST_EDITED))) {
-          row[free[i]] = search.snap(free[i], reference[random.integer(reference.length)][free[i]]);
+        const edited: number[] = [];
+        for (const count = Math.min(free.length, 1 + random.integer(MOST_EDITED)); edited.length < count;) {
+          const j = free[random.integer(free.length)];
+          if (edited.includes(j)) continue;
+          edited.push(j);
+          row[j] = search.snap(j, reference[random.integer(reference.length)][j]);
         }
         return row;
       };

@@ -1,0 +1,23 @@
+// The figures of docs/audit-methods.md: npm run bench:methods [-- PART ...]. It exits 1 when a requirement is missed.
+import { adultAudit, adultQuality, backgroundError, groupTest } from "./fragility.js";
+import { cpuSeconds } from "./models.js";
+import { attributionsUnderRetrains, fragilityUnderRetrains, ledgerSurvival } from "./retrains.js";
+
+const PARTS = {
+  groups: groupTest,
+  quality: adultQuality,
+  adult: adultAudit,
+  background: backgroundError,
+  fragility: fragilityUnderRetrains,
+  ledger: ledgerSurvival,
+  attribution: attributionsUnderRetrains,
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const stray = names.find((name) => !Object.hasOwn(PARTS, name));
+if (stray !== undefined) throw new Error(`There is no part "${stray}". Choose from ${Object.keys(PARTS).join(", ")}.`);
+for (const name of names) {
+  const start = cpuSeconds();
+  await PARTS[name]();
+  console.log(`\n${name} took ${Math.round(cpuSeconds() - start)} s of CPU.`);
+}
