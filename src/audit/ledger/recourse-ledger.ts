@@ -33,7 +33,8 @@ export const recourseLedger: Check = {
       safe && safeHolds === false
         ? [
             {
-              features: { ...features, ...safe.changes },
+              // The advised cells lead, since a printed report shows only a row's first few.
+              features: { ...safe.changes, ...features, ...safe.changes },
               accepted: { baseline: true, candidate: false },
               advice: safe.changes,
             },

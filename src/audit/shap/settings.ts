@@ -32,7 +32,7 @@ export const shapSettingsSchema = z.strictObject({
     .default(500)
     .describe("Background rows of the second pass, which must confirm a gap between groups before it is raised."),
   orders: count(1, 100).default(1).describe("Feature orders for each background row, walked forwards and backwards."),
-  searches: count(1, 100).default(5).describe("Seeded random searches for each query."),
+  searches: count(1, 100).default(3).describe("Seeded random searches for each query."),
   edits: count(1, 100_000).default(400).describe("The most random edits that one search tries before it widens."),
   counterfactuals: count(1, 100).default(5).describe("Flipping edits taken from each search, and kept for each query."),
   resamples: count(100, 100_000).default(1000).describe("Bootstrap replicates of the comparison between groups."),

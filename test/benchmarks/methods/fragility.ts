@@ -49,7 +49,7 @@ export async function adultAudit() {
   await withContext(
     "adult",
     ["paper-linear"],
-    { changeProtected: true, shap: { queries: 1000, background: 4 } },
+    { changeProtected: true, shap: { queries: 1000, searches: 5, background: 4 } },
     async (context) => {
       const result = await study(context);
       const { metrics } = assessFragility(context, result, EVERYONE);
@@ -85,7 +85,7 @@ export async function adultAudit() {
 export async function backgroundError() {
   const rows = [];
   for (const family of ["boosted", "mlp"]) {
-    const settings = { shap: { queries: 40, minQueries: 2 } };
+    const settings = { shap: { queries: 40, minQueries: 2, searches: 5 } };
     await withContext("adult", [`adult-${family}-0`], settings, async (context) => {
       const result = await study(context);
       const options = shapOptionsOf(context, backgroundOf(context, 500, 2), 2);
