@@ -129,10 +129,12 @@ export function exampleLines(example: Example): string[] {
 
 function decisionLines(example: ExampleDecision): string[] {
   const { accepted, label, flippedBy } = example;
+  const advised = Object.entries(example.advice ?? {}).map(([name, cell]) => `${name} to ${cellText(cell)}`);
   const word = (isAccepted: boolean): string => (isAccepted ? "accepted" : "refused");
   const flip = flippedBy && `, but ${word(!accepted.candidate)} after ${changesText(example, flippedBy)}`;
   return [
     ...(label === undefined ? [] : [`label:     ${cellText(label)}`]),
+    ...(advised.length > 0 ? [`advised:   ${advised.join(", ")}`] : []),
     `baseline:  ${word(accepted.baseline)}${flip ? " either way" : ""}`,
     `candidate: ${word(accepted.candidate)}${flip ?? ""}`,
   ];

@@ -47,7 +47,7 @@ export const CHECK_POLICIES = {
   "attribution-change": {
     mode: "enforced",
     effort: 2,
-    nextStep: "Check that those features still reach the model in training.",
+    nextStep: "Check how those features are prepared for training.",
   },
   "recourse-ledger": {
     mode: "enforced",

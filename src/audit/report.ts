@@ -33,6 +33,8 @@ export interface ExampleDecision {
   readonly features: Readonly<Record<string, Cell>>;
   readonly accepted: { readonly baseline: boolean; readonly candidate: boolean };
   readonly label?: Cell;
+  /** The baseline's advice, which `features` has already followed. */
+  readonly advice?: Readonly<Record<string, Cell>>;
   /** New values that flip the candidate's decision and not the baseline's. */
   readonly flippedBy?: Readonly<Record<string, Cell>>;
 }
