@@ -67,5 +67,5 @@ export function figure(name, value, target) {
   const met = target?.holds(value);
   if (met === false) process.exitCode = 1;
   const verdict = target ? `${target.text.padEnd(14)}${met ? "met" : "MISSED"}` : "";
-  console.log(`  ${name.padEnd(52)}${String(+value.toPrecision(3)).padEnd(10)}${verdict}`.trimEnd());
+  console.log(`  ${name.padEnd(56)}${String(+value.toPrecision(3)).padEnd(10)}${verdict}`.trimEnd());
 }
