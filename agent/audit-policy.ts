@@ -8,8 +8,11 @@ import type { Config } from "./config/schema.js";
  * @throws InputError that names the file, the key and the fix.
  */
 export function withPolicy(config: Config, file: string): Config {
-  const { values, locate } = fileLayer(file, "--policy");
-  const layer = { values: { audit: values }, locate: (path: readonly PropertyKey[]) => locate(path.slice(1)) };
+  const policy = fileLayer(file, "--policy");
+  const layer = {
+    values: { audit: policy.values },
+    locate: (path: readonly PropertyKey[]) => policy.locate(path.slice(1)),
+  };
   const over = (audit: AuditSettings): AuditSettings => resolveConfig({ defaults: { audit }, file: layer }).audit;
   return {
     ...config,

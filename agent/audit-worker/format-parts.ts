@@ -41,7 +41,7 @@ export function footnotes({ device, runtime, notes = [] }: AuditReport): string[
 interface TableColumn {
   readonly title: string;
   /** Undefined when the figures do not have it. */
-  cell(metrics: Metrics): string | undefined;
+  readonly cell: (metrics: Metrics) => string | undefined;
 }
 type Format = (value: number) => string;
 

@@ -64,7 +64,10 @@ export function percentileInterval(estimate: number, resampled: readonly number[
  * The scale of shifted geometric means, for values that are 0 or more. A few huge values move these far less than they
  * move the mean. The shift, the median of the positive values, keeps zeros from doing the same at the other end.
  */
-export function typicalScale(pairs: readonly Pair[]): { toLogs(pair: Pair): Pair; fromLog(mean: number): number } {
+export function typicalScale(pairs: readonly Pair[]): {
+  toLogs: (pair: Pair) => Pair;
+  fromLog: (mean: number) => number;
+} {
   const shift = quantileOfSorted(sortedFinite(pairs.flat().filter((value) => value > 0)), 0.5) || 1;
   return {
     toLogs: ([baseline, candidate]) => [Math.log1p(baseline / shift), Math.log1p(candidate / shift)],

@@ -11,14 +11,14 @@ import { assessDisparity } from "./disparity.js";
 export const decisionsChanged: Check = {
   name: "decisions-changed",
   needs: ["labels"],
-  async run(context) {
+  run(context) {
     const { baseline, candidate, order } = context;
     const finding = findingOf(context, (scope) => assess(context, scope));
     const turned = (from: number): number[] =>
       order.filter((row) => baseline.decisions.accepted[row] === from && candidate.decisions.accepted[row] !== from);
     const newlyRefused = turned(1);
     const rows = chooseExamples(context, finding, newlyRefused.length > 0 ? newlyRefused : turned(0));
-    return { ...finding, examples: rows.map((row) => exampleOf(context, row)) };
+    return Promise.resolve({ ...finding, examples: rows.map((row) => exampleOf(context, row)) });
   },
 };
 

@@ -9,7 +9,7 @@ export interface Variation {
   /** Follows "flip", as in "when only sex changes". */
   readonly cause: string;
   /** A changed copy of the table's row; null when it has none. */
-  vary(row: number, random: Random): Row | null;
+  readonly vary: (row: number, random: Random) => Row | null;
 }
 
 export interface Flips {
