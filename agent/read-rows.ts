@@ -4,13 +4,23 @@ import { readBatches } from "../connectors/files/file-source.js";
 import { InputError } from "../src/errors.js";
 import { MissingValues } from "../src/events/cell-text.js";
 import { DEFAULT_MODEL } from "../src/events/column-batch.js";
-import { decodeMessages } from "../src/events/decode.js";
+import { decodeMessages, type DecodeOptions } from "../src/events/decode.js";
 import type { Rejection } from "../src/events/decoded.js";
 import { LIMITS } from "../src/events/limits.js";
 import type { Logger } from "../src/logger.js";
 import { ReferenceCollector, type ReferenceRows } from "../src/profile/reference-rows.js";
 import { ColumnGate } from "../src/windows/column-gate.js";
 import type { Config } from "./config/schema.js";
+
+export function fileDecodeOptions(config: Config): DecodeOptions {
+  return {
+    partition: "file",
+    missing: new MissingValues(config.columns.missing),
+    ignored: config.columns.ignore,
+    latestTimeMs: Infinity,
+    classesOf: (model) => config.model(model),
+  };
+}
 
 /** A file's rows by model. Rows that cannot be read are skipped with a warning, unless that leaves none. */
 export async function readRows(
@@ -20,13 +30,7 @@ export async function readRows(
   logger: Logger,
 ): Promise<Map<string, ReferenceRows>> {
   const models = new Map<string, { collector: ReferenceCollector; gate: ColumnGate }>();
-  const options = {
-    partition: "file",
-    missing: new MissingValues(columns.missing),
-    ignored: columns.ignore,
-    latestTimeMs: Infinity,
-    classesOf: (model: string) => config.model(model),
-  };
+  const options = fileDecodeOptions(config);
   let skipped = 0;
   let first: Rejection | undefined;
   for await (const batch of readBatches(path, columns)) {

@@ -5,6 +5,7 @@ import type { Decider, Decisions } from "../models/decider.js";
 import type { Capability } from "../models/model.js";
 import type { Table } from "../models/table.js";
 import type { Group } from "./groups.js";
+import type { Ledger } from "./ledger/ledger.js";
 import type { CheckResult } from "./report.js";
 import type { AuditSettings } from "./settings.js";
 
@@ -21,12 +22,17 @@ export interface AuditContext {
   readonly table: Table;
   /** The logged scores, predictions and labels of the table's rows, where there are any. */
   readonly outputs: Columns;
+  /** The model's positive class and threshold, where the user has set them. */
+  readonly positive?: string;
+  readonly threshold?: number;
   /** The rows that both versions can score, shuffled by the seed. Any prefix is a fair sample. */
   readonly order: readonly number[];
   readonly groups: readonly Group[];
   readonly space: Space;
   readonly settings: AuditSettings;
   readonly deadline: Deadline;
+  /** The advice that was stored while the baseline was live. */
+  readonly ledger?: Ledger;
 }
 
 export type Finding = Omit<CheckResult, "name">;

@@ -1,0 +1,83 @@
+// The advice that a live version gives to people it refuses. Stored as it is, so fields may be added but never changed.
+import type { Counterfactual } from "../../counterfactuals/generator.js";
+import type { Cell } from "../../events/column.js";
+import { type Row, rowAt } from "../../models/rows.js";
+import { cellOf, cellsOf } from "../../models/table.js";
+import { sampleWithGroups } from "../shap/sample.js";
+import { type LedgerContext, minimalAdvice, safeAdvice } from "./advise.js";
+import { safetyMargins } from "./safety-margin.js";
+
+export interface Advice {
+  /** The new values of the features that change. */
+  readonly changes: Readonly<Record<string, Cell>>;
+  readonly cost: number;
+  /** How far past the boundary it was required to lie: in log-odds for a classifier. */
+  readonly margin: number;
+}
+
+export interface LedgerEntry {
+  /** The refused row, by name, so that the ledger outlives a change of columns. */
+  readonly features: Readonly<Record<string, Cell>>;
+  readonly groups: readonly { readonly attribute: string; readonly group: string }[];
+  /** Added to fill a small group, and so left out of the overall figures. */
+  readonly topUp: boolean;
+  /** Null where none was found. */
+  readonly safe: Advice | null;
+  /** The cheapest advice found, which sits on the boundary. It is shown for comparison and never judged. */
+  readonly minimal: Advice | null;
+}
+
+/** It holds feature values: keep it out of logs, metrics and notifications. */
+export interface Ledger {
+  readonly format: 1;
+  /** What makes the advice safe: a plain margin on the one model, with no distribution over weights behind it. */
+  readonly kind: "margin";
+  readonly favourable: string;
+  /** The margin that advice aims for. Null when the rows give no scale for one. */
+  readonly margin: number | null;
+  readonly entries: readonly LedgerEntry[];
+}
+
+/** The safe advice's share of the work. */
+const SAFE_SHARE = 0.6;
+
+/**
+ * Gives advice to a sample of the rows that the baseline refuses. It never calls the candidate.
+ * @throws OutOfTime when the context's deadline passes.
+ */
+export async function buildLedger(
+  context: LedgerContext,
+  onProgress: (fraction: number) => void = () => undefined,
+): Promise<Ledger> {
+  const { baseline, table, groups, settings } = context;
+  const margins = safetyMargins(baseline, settings.ledger.delta);
+  const refused = context.order.filter((row) => baseline.decisions.accepted[row] === 0);
+  const { overall, all } = sampleWithGroups(refused, groups, settings.ledger.rows, settings.minRows);
+  const origins = all.map((row) => rowAt(table.rows, row));
+
+  const adviceOf = (origin: Row, { row, cost }: Counterfactual, margin: number): Advice => {
+    const changed = [...table.features.entries()].filter(([j]) => !Object.is(row[j], origin[j]));
+    const changes = Object.fromEntries(changed.map(([j, feature]) => [feature.name, cellOf(feature, row[j])]));
+    return { changes, cost, margin };
+  };
+  const safe = new Map<Row, Advice>();
+  for (const margin of margins) {
+    const waiting = origins.filter((origin) => !safe.has(origin));
+    const progress = margin === margins[0] ? (share: number): void => onProgress(SAFE_SHARE * share) : undefined;
+    for (const [origin, found] of await safeAdvice(context, waiting, margin, progress)) {
+      safe.set(origin, adviceOf(origin, found, margin));
+    }
+  }
+  const compared = origins.slice(0, overall.length).filter((origin) => safe.has(origin));
+  const cheapest = await minimalAdvice(context, compared, (share) => onProgress(SAFE_SHARE + (1 - SAFE_SHARE) * share));
+  const minimal = new Map([...cheapest].map(([origin, found]) => [origin, adviceOf(origin, found, 0)]));
+
+  const entries = origins.map((origin, i): LedgerEntry => ({
+    features: cellsOf(table.features, origin),
+    groups: groups.filter(({ members }) => members[all[i]]).map(({ attribute, name }) => ({ attribute, group: name })),
+    topUp: i >= overall.length,
+    safe: safe.get(origin) ?? null,
+    minimal: minimal.get(origin) ?? null,
+  }));
+  return { format: 1, kind: "margin", favourable: baseline.decider.favourable, margin: margins.at(0) ?? null, entries };
+}
