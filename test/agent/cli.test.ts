@@ -154,12 +154,10 @@ test("the demo catches drift, then unfairness, then a bad update, keeps serving,
   await demo.untilPrinted(/keeps serving/);
   expect(demo.output().match(/ALERT, \w+/g)).toEqual(["ALERT, drift", "ALERT, fairness", "ALERT, audit"]);
   const { alerts } = await demo.get("/v1/alerts");
-  expect(
-    alerts.filter(({ state }) => state !== "pending").map(({ subjects, state }) => [subjects.at(-1), state]),
-  ).toEqual([
-    ["income", "resolved"],
-    ["sex", "resolved"],
-    ["cost-of-recourse", "firing"],
+  expect(alerts.filter(({ state }) => state !== "pending").map(({ subjects, state }) => [subjects, state])).toEqual([
+    [["income", "score", "prediction"], "resolved"],
+    [["sex"], "resolved"],
+    [expect.arrayContaining(["cost-of-recourse"]), "firing"],
   ]);
   expect(await demo.kill("SIGINT")).toBe(0);
 });

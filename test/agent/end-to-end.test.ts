@@ -96,7 +96,7 @@ describeWith(["java", "python", "data", "prometheus"], "from Kafka to Prometheus
     expect(await only("max(plumbline_feature_unique_information)")).toBeGreaterThan(0.05);
     expect(await only('plumbline_alerts{kind="drift",state="firing",subject="age"}')).toBe(1);
     expect(await only('plumbline_alerts{kind="fairness",state="firing",subject="sex"}')).toBe(1);
-    expect(await only('plumbline_alerts{kind="audit",state="firing",version="2"}')).toBe(1);
+    expect(await only('plumbline_alerts{kind="audit",state="firing",version="2",subject="cost-of-recourse"}')).toBe(1);
     expect(await only("plumbline_events_accepted_total")).toBe(events.length + 1);
     expect(await only("sum(plumbline_lag_messages)")).toBe(0);
 
