@@ -31,7 +31,7 @@ export function assessChanges(context: AuditContext, changes: Changes, rows: num
     const { baseline, candidate, difference } = changes.reliance[j];
     const status = isExcused(j) ? "pass" : gradeRise(negated(difference), limits.relianceDrop * least);
     const text =
-      `The candidate has ${candidate === 0 ? "" : "all but "}stopped using ${names[j]} for rows${scope.suffix}: its ` +
+      `The candidate has ${candidate === 0 ? "" : "all but "}stopped using ${names[j]}${scope.suffix && ` for rows${scope.suffix}`}: its ` +
       `share of what moves the margin goes from ${finePercent(baseline)} to ${finePercent(candidate)}.`;
     return {
       status,
