@@ -6,7 +6,10 @@ const MOST_MESSAGES = 2048;
 
 /** Cuts a batch of messages into slices of bounded size. Only the last moves the offset. */
 export function* slicesOf(batch: SourceBatch): Iterable<SourceBatch> {
-  if ("decoded" in batch) return yield batch;
+  if ("decoded" in batch) {
+    yield batch;
+    return;
+  }
   const { partition, messages } = batch;
   let [start, bytes] = [0, 0];
   for (let next = 0; next < messages.length; next++) {
