@@ -118,7 +118,9 @@ describeWith(["java"], "Kafka offsets, backlog and outages", () => {
     const { sink, caughtUp } = read("growing", { from: "latest" });
     await caughtUp();
     await broker.withAdmin((admin) => admin.createPartitions({ topicPartitions: [{ topic: "growing", count: 2 }] }));
-    await until(async () => (await broker.withAdmin((admin) => admin.fetchTopicOffsets("growing")))[1]);
+    // The broker lists a new partition a moment before it serves it, and refuses to give its offsets meanwhile.
+    const offsets = () => broker.withAdmin((admin) => admin.fetchTopicOffsets("growing")).catch(() => []);
+    await until(async () => (await offsets())[1]);
     await write("growing", 0, 3, 1);
     await caughtUp(3);
     expect(sink.values).toEqual(numbered(0, 3));
