@@ -23,7 +23,9 @@ const onlyCheck = (kept) => Object.fromEntries(CHECK_NAMES.map((name) => [name, 
 
 test("a worker that crashes, hangs or outgrows its cap costs one audit, and events keep coming in", async () => {
   const place = workplace();
-  const models = { hangs: { audit: { timeBudgetSeconds: 0.5 } }, grows: { audit: { maxMemoryMb: 64 } } };
+  // A slow check, or on an idle machine the audit could end before its memory is first looked at.
+  const grows = { audit: { maxMemoryMb: 64, checks: onlyCheck("shap-fragility") } };
+  const models = { hangs: { audit: { timeBudgetSeconds: 0.5 } }, grows };
   const audit = { device: "cpu", checks: onlyCheck("decisions-changed") };
   const agent = await auditingAgent(place, { baseline: place.add("1.onnx"), audit, models });
   await agent.send(["loan", "hangs", "grows"].flatMap((model) => eventsOf("1", 600, model)));
