@@ -3,6 +3,7 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../src/errors.js";
 import type { AuditOptions } from "./commands/audit.js";
+import type { OutputOptions } from "./output/options.js";
 import {
   addFlags,
   AUDIT_FILE_FLAGS,
@@ -21,6 +22,7 @@ const BAD_INPUT = 2;
 /** Not 1, which tells a release gate that an audit failed. */
 const INTERNAL_FAULT = 70;
 const JSON_HELP = "print one JSON document";
+const HTML_HELP = "also write the report as one self-contained HTML file";
 
 const program = new Command("plumbline")
   .description("Watches a live model for drift and unfairness, and audits each new version before it ships.")
@@ -39,32 +41,35 @@ const replay = program
   .command("replay")
   .description("monitor a CSV or JSON-lines file")
   .argument("<file>", "the file, or - for standard input")
-  .option("--json", JSON_HELP);
+  .option("--json", JSON_HELP)
+  .option("--html <file>", HTML_HELP);
 const configureReplay = addFlags(replay, [...WINDOW_FLAGS, ...DECISION_FLAGS, ...COLUMN_FLAGS]);
-replay.action(async (file: string, { json = false }: { json?: boolean }) =>
-  (await import("./commands/replay.js")).replayCommand(file, configureReplay, json),
+replay.action(async (file: string, { json, html }: OutputOptions) =>
+  (await import("./commands/replay.js")).replayCommand(file, configureReplay, { json, html }),
 );
 
 const audit = program
   .command("audit")
   .description("compare a new model version with the live one")
   .option("--json", JSON_HELP)
+  .option("--html <file>", HTML_HELP)
   .option("--markdown <file>", "also write the report as Markdown, for a pull request")
   .option("--junit <file>", "also write the report as JUnit XML")
   .option("--policy <file>", "YAML file of the audit's limits and settings");
 const configureAudit = addFlags(audit, [...AUDIT_FILE_FLAGS, ...AUDIT_FLAGS, ...DECISION_FLAGS, ...COLUMN_FLAGS]);
-audit.action(async ({ json, markdown, junit, policy }: AuditOptions) =>
-  (await import("./commands/audit.js")).auditCommand(configureAudit, { json, markdown, junit, policy }),
+audit.action(async ({ json, html, markdown, junit, policy }: AuditOptions) =>
+  (await import("./commands/audit.js")).auditCommand(configureAudit, { json, html, markdown, junit, policy }),
 );
 
 const explain = program
   .command("explain")
   .description("say what would change a model's decision on some rows, or what drives it")
-  .option("--json", JSON_HELP);
+  .option("--json", JSON_HELP)
+  .option("--html <file>", HTML_HELP);
 const searchFlags = AUDIT_FLAGS.filter(({ setting }) => setting !== "audit.favourable");
 const configureExplain = addFlags(explain, [...EXPLAIN_FLAGS, ...searchFlags, ...DECISION_FLAGS]);
-explain.action(async ({ json = false }: { json?: boolean }) =>
-  (await import("./commands/explain.js")).explainCommand(configureExplain, json),
+explain.action(async ({ json, html }: OutputOptions) =>
+  (await import("./commands/explain.js")).explainCommand(configureExplain, { json, html }),
 );
 
 // A reader that has seen enough, such as `head`, is no fault.

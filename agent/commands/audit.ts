@@ -7,10 +7,10 @@ import { formatAuditMarkdown } from "../audit-worker/format-markdown.js";
 import { overallProgress } from "../audit-worker/format-progress.js";
 import { formatAuditReport } from "../audit-worker/format-report.js";
 import type { ConfigSource } from "../config/flags.js";
+import type { OutputOptions } from "../output/options.js";
 import { plainLogger, print, withProgress } from "../output/terminal.js";
 
-export interface AuditOptions {
-  readonly json?: boolean;
+export interface AuditOptions extends OutputOptions {
   /** Files to write the report to. */
   readonly markdown?: string;
   readonly junit?: string;

@@ -1,9 +1,10 @@
 import type { ConfigSource } from "../config/flags.js";
 import { formatReplay } from "../output/format-replay.js";
+import type { OutputOptions } from "../output/options.js";
 import { plainLogger, print, withProgress } from "../output/terminal.js";
 import { REPLAY_DEFAULTS, replayFile } from "../replay.js";
 
-export async function replayCommand(file: string, configure: ConfigSource, json: boolean): Promise<void> {
+export async function replayCommand(file: string, configure: ConfigSource, { json }: OutputOptions): Promise<void> {
   const config = configure(REPLAY_DEFAULTS);
   const result = await withProgress((show) =>
     replayFile(file, config, plainLogger, (fraction) => show(file, fraction)),

@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { columnSettingsSchema } from "../../connectors/files/columns.js";
+import { inputSettingsSchema } from "../../connectors/formats/settings.js";
+import { accessSettingsSchema } from "../../connectors/http/access-settings.js";
 import { kafkaSettingsSchema } from "../../connectors/kafka/settings.js";
 import { notifySchema } from "../../connectors/notify/settings.js";
 import { modelFilesSchema, modelHostSchema, triggersSchema } from "../../connectors/registries/settings.js";
@@ -32,12 +34,14 @@ export const modelConfigSchema = modelSettingsSchema.extend({
 
 export const configSchema = modelConfigSchema.extend({
   listen: addressSchema.optional().describe("Where the HTTP API and /metrics listen."),
+  access: accessSettingsSchema.prefault({}).describe("Who may use the HTTP API."),
   state: path.default(".plumbline").describe("The folder for the SQLite files."),
   logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).optional(),
   idleAfter: durationSchema
     .prefault("10s")
     .describe("How long a caught-up partition may be quiet before windows stop waiting."),
   kafka: kafkaSettingsSchema.optional(),
+  input: inputSettingsSchema.prefault({}).describe("How messages that are not plain events are read."),
   columns: columnSettingsSchema.prefault({}),
   retention: retentionSchema.prefault({}),
   notify: notifySchema.default({}).describe("Where alerts are delivered, each destination under a name of your own."),
@@ -81,6 +85,8 @@ export const PATH_SETTINGS: readonly string[] = [
   "triggers.pathTemplate",
   "models.*.reference",
   "models.*.baseline",
+  "access.token.file",
+  "input.registry.*.file",
   "kafka.tls.ca",
   "kafka.tls.cert",
   "kafka.tls.key",

@@ -5,11 +5,12 @@ import type { Observable } from "rxjs";
 import type { ReloadBody } from "../../connectors/http/api.js";
 import { addAuditRoutes } from "../../connectors/http/audit-routes.js";
 import { addNotificationRoutes, addSilenceRoutes } from "../../connectors/http/delivery-routes.js";
+import { addDashboardRoutes } from "../../connectors/http/dashboard-routes.js";
 import { addEventRoutes } from "../../connectors/http/event-routes.js";
 import { HttpSource } from "../../connectors/http/http-source.js";
 import { addOperatorRoutes } from "../../connectors/http/operator-routes.js";
 import { addReloadRoute } from "../../connectors/http/reload-route.js";
-import { createServer, listen } from "../../connectors/http/server.js";
+import { listen } from "../../connectors/http/server.js";
 import { addStateRoutes } from "../../connectors/http/state-routes.js";
 import { openDestinations } from "../../connectors/notify/destinations.js";
 import { Inbox } from "../../connectors/sqlite/inbox.js";
@@ -29,6 +30,7 @@ import { requireModelFiles } from "./audits/model-places.js";
 import { TrafficEngine } from "./audits/traffic-engine.js";
 import { createDelivery } from "./delivery.js";
 import { logHappenings } from "./log-happenings.js";
+import { openServer } from "./open-server.js";
 import { Reloader } from "./reloader.js";
 import { snapshotOf } from "./snapshot.js";
 
@@ -108,7 +110,7 @@ export async function startAgent(
     observeAgent(() => snapshotOf(engine, store, delivery, reloader.lastSucceeded));
     logHappenings(pipeline, audits.finished, logger);
 
-    const server = createServer(logger);
+    const server = openServer(() => current, logger);
     closers.push(
       () => server.close(),
       () => pipeline.stop(),
@@ -118,6 +120,7 @@ export async function startAgent(
     dispatcher.use(destinations);
     addEventRoutes(server, http);
     addStateRoutes(server, engine, pipeline, store, silences);
+    addDashboardRoutes(server, { engine, store, silences });
     addAuditRoutes(server, store.audits, audits.request);
     addSilenceRoutes(server, silences, pipeline);
     addNotificationRoutes(server, dispatcher, store.deliveries);
