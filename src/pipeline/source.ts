@@ -1,9 +1,14 @@
 import type { Decoded, Rejection } from "../events/decoded.js";
 
-/** One undecoded JSON event. A kafkajs message has this shape, so a fetch is passed on without copying. */
+/** By lower-case name, as Kafka spells them: HTTP's `ce-id` is `ce_id` here. */
+export type MessageHeaders = Readonly<Partial<Record<string, Buffer | string>>>;
+
+/** One undecoded message. */
 export interface Message {
-  /** UTF-8 bytes or text. Null is a Kafka tombstone. */
+  /** Bytes or text. Null is a Kafka tombstone. */
   readonly value: Buffer | string | null;
+  readonly key?: Buffer | string;
+  readonly headers?: MessageHeaders;
   /** The Kafka offset or file line. */
   readonly offset: string | number;
   /** Epoch milliseconds, used when the event has no time of its own. */
