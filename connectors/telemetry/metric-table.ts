@@ -77,6 +77,9 @@ const checks = within(audits, (report) => report.checks.map((check) => [check, {
 const performance = within(windows, (window) => [[window.performance] as const]);
 const estimates = within(performance, ({ estimated }) => (estimated ? [[estimated] as const] : []));
 const reliability = within(windows, ({ attribution }) => (attribution?.eri ? [[attribution.eri] as const] : []));
+const inOrder = (order: readonly string[], figures: readonly Figure[], labels: Labels): Labelled<Figure>[] =>
+  order.map((feature, place) => [figures[place], { ...labels, feature }]);
+const attributions = within(windows, ({ attribution }) => (attribution ? [[attribution] as const] : []));
 const destinations: Select<AgentSnapshot, DestinationStatus> = (snapshot) =>
   snapshot.destinations.map((status) => [status, { destination: status.name }]);
 
@@ -124,6 +127,8 @@ export const METRICS: readonly Metric[] = [
   ...columnGauges("feature", features),
   ...columnGauges("output", outputs),
   gauge("feature_excir", "ExCIR: 1 rises with the output, 0 falls with it.", features, (f) => f.excir),
+  gauge("class_excir", "ExCIR against one class's score.", attributions, (a) => a.classes.flatMap(({ target, excir }) => inOrder(a.order, excir, { output: target }))),
+  gauge("group_excir", "ExCIR within one protected group.", attributions, (a) => a.groups.flatMap(({ attribute, group, excir }) => inOrder(a.order, excir, { attribute, group }))),
   gauge("feature_mcir", "MCIR score.", features, (f) => f.mcir.score),
   gauge("feature_unique_information", "Information on the output unique to the feature.", features, (f) => f.mcir.uniqueInformation),
   gauge("attribution_eri", "ERI: how far the ranking of features can be relied on.", reliability, (r) => r.value),

@@ -1,5 +1,6 @@
 import { withBands } from "./bands.js";
 import { scoreBlock } from "./excir/blocks.js";
+import { listOf } from "./excir/lists.js";
 import { excirOfWindow } from "./excir/window.js";
 import { featureFigures } from "./feature-figures.js";
 import { WindowMcir } from "./mcir/window.js";
@@ -21,7 +22,7 @@ export function evaluateAttribution(
   const { features, scores } = featureFigures(profile, summary, view, mcir);
   const classes = profile.targets.slice(1).map(({ name }, index) => {
     const ofClass = excirOfWindow(profile, summary, view, index + 1);
-    return { target: name, excir: ofClass.map(({ excir }) => excir), sampled: ofClass.some(({ sampled }) => sampled) };
+    return { target: name, ...listOf(profile, ofClass, { rows, sampled: ofClass.some(({ sampled }) => sampled) }) };
   });
   const resamples = profile.settings.bandResamples;
   return {

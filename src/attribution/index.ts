@@ -1,6 +1,7 @@
 export { attributionChanges } from "./changes.js";
 export { evaluateAttribution } from "./evaluate.js";
 export { blockCir, excir } from "./excir/batch.js";
+export { excirByGroup } from "./excir/lists.js";
 export { learnAttributionProfile } from "./learn.js";
 export { mcir } from "./mcir/batch.js";
 export { viewOfRows } from "./rows.js";
@@ -15,6 +16,7 @@ export type {
   BlockAttribution,
   ClassAttribution,
   FeatureAttribution,
+  GroupAttribution,
   LevelAttribution,
   McirAttribution,
   Reliability,

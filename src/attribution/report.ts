@@ -72,11 +72,24 @@ export interface BlockAttribution {
   readonly strength: number | null;
 }
 
-export interface ClassAttribution {
-  readonly target: string;
-  /** In the order of the features. */
-  readonly excir: readonly (number | null)[];
+/** Each list is in the order of the features. */
+export interface ExcirList {
+  /** Rows with an output. */
+  readonly rows: number;
   readonly sampled: boolean;
+  readonly excir: readonly (number | null)[];
+  readonly strength: readonly (number | null)[];
+  readonly errorBound: readonly (number | null)[];
+  readonly standardError: readonly (number | null)[];
+}
+
+export interface ClassAttribution extends ExcirList {
+  readonly target: string;
+}
+
+export interface GroupAttribution extends ExcirList {
+  readonly attribute: string;
+  readonly group: string;
 }
 
 export interface Reliability {

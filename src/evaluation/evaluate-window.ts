@@ -1,6 +1,13 @@
-import { type AttributionReport, evaluateAttribution, type WindowView } from "../attribution/index.js";
+import {
+  type AttributionReport,
+  evaluateAttribution,
+  excirByGroup,
+  type GroupAttribution,
+  type WindowView,
+} from "../attribution/index.js";
 import { isoTime } from "../events/time.js";
 import type { FeatureReport, WindowReport } from "./report.js";
+import { groupingsOf } from "../outcomes/groups.js";
 import type { OutcomeProfile, OutcomeSummary } from "../outcomes/outcome-summary.js";
 import { readOutcomes } from "../outcomes/read-outcomes.js";
 import type { EncodedRows } from "../profile/encoded-rows.js";
@@ -52,7 +59,10 @@ export function evaluateWindow(
     outputs: Object.fromEntries(summary.outputs.map(({ name }, index) => [name, columns[features.length + index]])),
     newColumns: Object.fromEntries(summary.newColumns.ranked().filter(([, rows]) => rows > 0)),
     dependence: reportDependence(profile, view.sample(), summary.count, rules),
-    attribution: "rows" in windowAttribution ? windowAttribution : null,
+    attribution:
+      "rows" in windowAttribution
+        ? { ...windowAttribution, order: features.map(([name]) => name), groups: attributeGroups(summary, view) }
+        : null,
     ...reportOutcomes(profile.outcome, summary.outcomes),
   };
   return { summary, report, attribution, view };
@@ -67,6 +77,13 @@ export function reportOutcomes(
     fairness: reportFairness(trusted.groups, profile.rule.scoreIsProbability),
     performance: reportPerformance(profile, trusted),
   };
+}
+
+function attributeGroups({ profile, sample, count }: WindowSummary, view: WindowView): GroupAttribution[] {
+  const rows = sample.rows();
+  if (profile.attribution === null || rows === null) return [];
+  const groupings = groupingsOf(profile.outcome.groups, rows);
+  return excirByGroup(profile.attribution, view.sample(), groupings, rows.length < count);
 }
 
 function viewOf(summary: WindowSummary): WindowView {

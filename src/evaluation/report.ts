@@ -1,5 +1,5 @@
 // What is published of a closed window. Stored and served as it is, so fields may be added but never changed.
-import type { AttributionReport, FeatureAttribution } from "../attribution/index.js";
+import type { AttributionReport, FeatureAttribution, GroupAttribution } from "../attribution/index.js";
 import type { FeatureKind } from "../profile/schema.js";
 import type { Interval } from "../stats/proportions.js";
 
@@ -114,6 +114,13 @@ export interface EstimatedPerformance {
   readonly blindTo: "concept drift";
 }
 
+export interface WindowAttribution extends Omit<AttributionReport, "features"> {
+  /** The order of the lists in `classes` and `groups`. A JSON object would move names such as "2024" forward. */
+  readonly order: readonly string[];
+  /** ExCIR within each protected group, the largest first. */
+  readonly groups: readonly GroupAttribution[];
+}
+
 export interface WindowReport {
   readonly format: 1;
   readonly model: string;
@@ -133,7 +140,7 @@ export interface WindowReport {
   readonly newColumns: Readonly<Record<string, number>>;
   /** Pairs of features whose correlation has changed, the largest change first. */
   readonly dependence: readonly DependenceChange[];
-  readonly attribution: Omit<AttributionReport, "features"> | null;
+  readonly attribution: WindowAttribution | null;
   /** By protected attribute, and by pairs of them as "race & sex". Late labels amend this and `performance`. */
   readonly fairness: Readonly<Record<string, FairnessReport>>;
   readonly performance: PerformanceReport;

@@ -52,6 +52,8 @@ test("a scrape gives the figures of the snapshot", async () => {
       `plumbline_feature_drift_effect{${loan},feature="age"} 0.25`,
       `plumbline_output_drift_p_value{${loan},output="score"} 0.001`,
       `plumbline_feature_excir{${loan},feature="age"} 0.75`,
+      `plumbline_class_excir{${loan},output="score:gold",feature="age"} 0.25`,
+      `plumbline_group_excir{${loan},attribute="sex",group="F",feature="age"} 0.875`,
       `plumbline_feature_mcir{${loan},feature="age"} 0.5`,
       `plumbline_feature_unique_information{${loan},feature="age"} 0.125`,
       `plumbline_fairness_impact_ratio{${loan},attribute="sex"} 0.6`,

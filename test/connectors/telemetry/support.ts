@@ -121,7 +121,9 @@ export const windowReport = (changes = {}) => ({
     rows: 1000,
     outputClipped: 0,
     blocks: [],
-    classes: [],
+    order: ["age", "job"],
+    classes: [{ target: "score:gold", excir: [0.25, null] }],
+    groups: [{ attribute: "sex", group: "F", excir: [0.875, null] }],
     eri: { value: 0.9, fidelity: 1, nonRedundancy: 0.85, stability: 0.86, top: 2 },
   },
   // It has the figures of both tasks, so that every metric has a series.
