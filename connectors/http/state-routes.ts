@@ -80,7 +80,7 @@ export function addStateRoutes(
   }));
 }
 
-function describeModel({ context, windows, warmUpCount }: ModelStream): ModelBody {
+export function describeModel({ context, windows, warmUpCount }: ModelStream): ModelBody {
   const profile = windows?.profile;
   return {
     name: context.name,

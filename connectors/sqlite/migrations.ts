@@ -1,4 +1,5 @@
 // Never edit a released migration: add another, and a fixture of the version it leaves behind.
+import { DASHBOARD_SCHEMA } from "./dashboard-schema.js";
 
 export const STATE_MIGRATIONS: readonly string[] = [
   `
@@ -81,7 +82,7 @@ export const STATE_MIGRATIONS: readonly string[] = [
     place INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, id TEXT NOT NULL, label ANY, at_ms INTEGER NOT NULL,
     UNIQUE (model, id)
   ) STRICT;
-  `,
+  ${DASHBOARD_SCHEMA}`,
 ];
 
 export const INBOX_MIGRATIONS: readonly string[] = [

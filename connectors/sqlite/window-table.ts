@@ -2,6 +2,7 @@ import type { WindowReport } from "../../src/evaluation/report.js";
 import type { StoredWindow, WindowStore } from "../../src/pipeline/store.js";
 import type { WindowSummaryState } from "../../src/windows/window-summary.js";
 import { decode, encode } from "./codec.js";
+import { DigestTable, OVERLAPS } from "./digest-table.js";
 import type { Retention } from "./retention.js";
 import type { Statements } from "./statements.js";
 
@@ -11,14 +12,16 @@ export interface Period {
 }
 
 const ALWAYS: Period = { fromMs: -Infinity, toMs: Infinity };
-/** A window by count can begin and end in one instant, so it is also matched by its start. */
-const OVERLAPS = "(start_ms IS NULL OR (start_ms < @toMs AND (end_ms > @fromMs OR start_ms >= @fromMs)))";
 
 export class WindowTable implements WindowStore {
+  readonly digests: DigestTable;
+
   constructor(
     private readonly sql: Statements,
     private readonly retention: Retention,
-  ) {}
+  ) {
+    this.digests = new DigestTable(sql);
+  }
 
   add(serial: number, { report, outcomes }: StoredWindow, summary: () => WindowSummaryState): void {
     const { model, sequence } = report;
@@ -33,6 +36,8 @@ export class WindowTable implements WindowStore {
       encode(outcomes),
     );
     this.sql.run("DELETE FROM windows WHERE model = ? AND sequence <= ?", model, sequence - this.retention.windows);
+    this.digests.save(report);
+    this.digests.forgetUpTo(model, sequence - this.retention.windows);
     this.sql.run("DELETE FROM summaries WHERE model = ? AND sequence <= ?", model, sequence - this.retention.summaries);
     if (this.retention.summaries > 0)
       this.sql.run("INSERT INTO summaries VALUES (?, ?, ?, ?, ?)", model, sequence, ...span, encode(summary()));
@@ -55,6 +60,7 @@ export class WindowTable implements WindowStore {
       report.model,
       serial,
     );
+    this.digests.save(report);
   }
 
   *summaries(model: string, period: Period = ALWAYS): Iterable<WindowSummaryState> {

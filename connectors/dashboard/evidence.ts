@@ -1,0 +1,109 @@
+// What an incident's page shows beside its sentence.
+import type { Alert } from "../../src/alerts/alert.js";
+import type { Rules } from "../../src/settings/rules.js";
+import { attributionsView } from "./attributions-view.js";
+import type { ColumnBody, Evidence, FairnessBody } from "./bodies.js";
+import { type ColumnChoice, columnView, effectAt } from "./column-view.js";
+import { FAIRNESS_FIGURES, type WindowHead } from "./digest.js";
+import { fairnessView, proofOf } from "./fairness-view.js";
+import type { History } from "./history.js";
+import { ALL_TIME, greatest, locator, mapInTurns, type Range, select, type Selection } from "./selection.js";
+import { meanPerformance, timelineView } from "./timeline-view.js";
+
+const MOST_COLUMNS = 3;
+const MOST_ATTRIBUTED = 12;
+/** The least number of windows shown on either side. */
+const LEAST_CONTEXT = 12;
+
+export async function evidenceOf(history: History, alert: Alert, rules: Rules): Promise<Evidence> {
+  const selection = await select(history, surroundingsOf(history, alert));
+  const { before, during } = splitAround(selection.heads, alert);
+  const last = during.at(-1);
+  const choice = { search: "", offset: 0, limit: MOST_ATTRIBUTED, names: alert.subjects, window: last?.sequence };
+  return {
+    timeline: timelineView(selection),
+    impact: {
+      events: during.reduce((total, { count }) => total + count, 0),
+      before: meanPerformance(before),
+      during: meanPerformance(during),
+    },
+    columns: await columnsOf(selection, during, alert, rules),
+    fairness: alert.kind === "fairness" && last ? await worstFairness(selection, during, alert, rules) : null,
+    attributions: alert.kind === "attribution" && last ? await attributionsView(selection, choice) : null,
+  };
+}
+
+function periodOf({ since, resolvedAt }: Alert): Range {
+  return {
+    fromMs: since === null ? -Infinity : Date.parse(since),
+    toMs: resolvedAt === null ? Infinity : Date.parse(resolvedAt),
+  };
+}
+
+function surroundingsOf(history: History, alert: Alert): Range {
+  const { fromMs, toMs } = periodOf(alert);
+  const length = history.sequences({ fromMs, toMs }).length;
+  const earlier = history.sequences({ ...ALL_TIME, toMs: fromMs }).at(-Math.max(LEAST_CONTEXT, length));
+  const later = history.sequences({ ...ALL_TIME, fromMs: toMs }).at(LEAST_CONTEXT);
+  return {
+    fromMs: (earlier === undefined ? null : history.head(earlier)?.startMs) ?? -Infinity,
+    toMs: (later === undefined ? null : history.head(later)?.startMs) ?? Infinity,
+  };
+}
+
+/** Earlier windows are of any version, so that a new one is compared with the one it replaced. */
+function splitAround(heads: readonly WindowHead[], alert: Alert): Record<"before" | "during", WindowHead[]> {
+  const { fromMs, toMs } = periodOf(alert);
+  // Without times, an alert says in its sentence where it began, and nowhere where it ended.
+  const firstSequence = Number(/^Since window (\d+),/.exec(alert.summary)?.[1] ?? 0);
+  const isBefore = ({ startMs, endMs, sequence }: WindowHead): boolean =>
+    startMs === null || endMs === null ? sequence < firstSequence : startMs < fromMs && endMs <= fromMs;
+  const isAfter = ({ startMs, endMs }: WindowHead): boolean => (startMs ?? 0) >= toMs && (endMs ?? 0) > toMs;
+  return {
+    before: heads.filter(isBefore),
+    during: heads.filter((head) => !isBefore(head) && !isAfter(head) && head.version === alert.version),
+  };
+}
+
+async function columnsOf(
+  selection: Selection,
+  during: readonly WindowHead[],
+  alert: Alert,
+  rules: Rules,
+): Promise<ColumnBody[]> {
+  if (during.length === 0 || alert.kind === "fairness") return [];
+  const known = selection.history.columns(during[0].reference);
+  const named = alert.kind === "performance" ? [] : alert.subjects;
+  const subjects = named.flatMap((name) => known.find((column) => column.name === name) ?? []).slice(0, MOST_COLUMNS);
+  const chosen: ColumnChoice[] = [...new Set([...subjects, ...known.filter(({ output }) => output).slice(0, 1)])];
+  if (chosen.length === 0) return [];
+  const placeIn = locator(selection.history, chosen[0].name, chosen[0].output);
+  const fault = (head: WindowHead): number => (alert.kind === "quality" ? (head.missing[placeIn(head)] ?? 0) : 0);
+  const window = greatest(during, (head) => Math.max(fault(head), effectAt(head, placeIn(head))))?.sequence;
+  const bodies: ColumnBody[] = [];
+  for (const { name, output } of chosen) bodies.push(await columnView(selection, { name, output, window }, rules));
+  return bodies;
+}
+
+async function worstFairness(
+  selection: Selection,
+  during: readonly WindowHead[],
+  { subjects }: Alert,
+  rules: Rules,
+): Promise<FairnessBody> {
+  // A finding about an intersection has both of its attributes as subjects.
+  const attributes = [subjects[0], subjects.slice(0, 2).join(" & ")];
+  const windows = await mapInTurns(during, ({ sequence }) => {
+    const digest = selection.history.fairness(sequence);
+    return attributes.map((attribute) => {
+      const excesses = FAIRNESS_FIGURES.map((figure) => {
+        const limit = rules.fairness[figure];
+        const proof = proofOf(figure, digest?.get(attribute)?.[figure]);
+        return limit === null ? -Infinity : proof - (figure === "impactRatio" ? -limit : limit);
+      });
+      return { window: sequence, attribute, excess: Math.max(...excesses) };
+    });
+  });
+  const { window, attribute } = greatest(windows.flat(), ({ excess }) => excess) ?? {};
+  return fairnessView(selection, { window, attribute }, rules);
+}
