@@ -39,7 +39,7 @@ run.action(async () => (await import("./commands/run.js")).runCommand(configureR
 
 const replay = program
   .command("replay")
-  .description("monitor a CSV or JSON-lines file")
+  .description("monitor a CSV, JSON or Parquet file")
   .argument("<file>", "the file, or - for standard input")
   .option("--json", JSON_HELP)
   .option("--html <file>", HTML_HELP);

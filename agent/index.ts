@@ -16,7 +16,7 @@ export type { WindowReport } from "../src/evaluation/report.js";
 export type { AuditReport, ExplainReport, ReplayResult, Settings };
 
 /**
- * Monitors a CSV or JSON-lines file, as `plumbline replay --json` does.
+ * Monitors a CSV, JSON or Parquet file, as `plumbline replay --json` does.
  *
  * @param settings The keys of the configuration file.
  * @throws InputError for a file or setting that cannot be used.

@@ -63,12 +63,12 @@ export const RUN_FLAGS: readonly Flag[] = [
 export const AUDIT_FILE_FLAGS: readonly Flag[] = [
   flag("--baseline <file>", "baseline", "ONNX file of the live version"),
   flag("--candidate <file>", "candidate", "ONNX file of the new version"),
-  flag("--data <file>", "data", "CSV or JSON-lines file of recent rows"),
+  flag("--data <file>", "data", "CSV, JSON or Parquet file of recent rows"),
 ];
 
 export const EXPLAIN_FLAGS: readonly Flag[] = [
   flag("--model <file>", "explain.model", "ONNX file of the model"),
-  flag("--data <file>", "data", "CSV or JSON-lines file of rows"),
+  flag("--data <file>", "data", "CSV, JSON or Parquet file of rows"),
   flag("--rows <ranges>", "explain.rows", "data rows to explain, counted from 0, such as 0-49 or 3,7", "list"),
   flag("--method <name>", "explain.method", `${METHODS.join(", ")} (default: counterfactual)`),
   flag("--count <number>", "explain.count", "most counterfactuals for a row (default: 1)", "number"),

@@ -44,7 +44,14 @@ export function resolveConfig({
   const shared = modelFrom({});
   const { models, ...settings } = parsed.data;
   const named = new Map(Object.keys(models).map((name) => [name, modelFrom(valueAt(tree, ["models", name]))]));
-  return { ...settings, ...shared, namedModels: [...named.keys()], model: (name) => named.get(name) ?? shared };
+  const columns = { ...settings.columns, recordsAreMapped: valueAt(tree, ["input", "fields"]) !== undefined };
+  return {
+    ...settings,
+    ...shared,
+    columns,
+    namedModels: [...named.keys()],
+    model: (name) => named.get(name) ?? shared,
+  };
 }
 
 function describeProblems(error: z.ZodError, tree: Tree, layers: readonly Layer[]): string {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { columnSettingsSchema } from "../../connectors/files/columns.js";
+import { type ColumnSettings, columnSettingsSchema } from "../../connectors/files/columns.js";
 import { inputSettingsSchema } from "../../connectors/formats/settings.js";
 import { accessSettingsSchema } from "../../connectors/http/access-settings.js";
 import { kafkaSettingsSchema } from "../../connectors/kafka/settings.js";
@@ -27,7 +27,7 @@ const addressSchema = z
 
 /** What may be set for all models at the top level, and for one under `models`. */
 export const modelConfigSchema = modelSettingsSchema.extend({
-  reference: path.optional().describe("A CSV or JSON-lines file of ordinary traffic."),
+  reference: path.optional().describe("A CSV, JSON or Parquet file of ordinary traffic."),
   baseline: path.optional().describe("The ONNX file of the version that is live."),
   audit: auditSettingsSchema.prefault({}),
 });
@@ -65,7 +65,8 @@ export type ModelConfig = z.output<typeof modelConfigSchema>;
 /** Settings as they are written in the YAML file. */
 export type Settings = z.input<typeof configSchema>;
 
-export type Config = Omit<z.output<typeof configSchema>, "models"> & {
+export type Config = Omit<z.output<typeof configSchema>, "models" | "columns"> & {
+  readonly columns: ColumnSettings;
   /** The model's own settings over the top-level ones. */
   model(name: string): ModelConfig;
   readonly namedModels: readonly string[];

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { watchReadings } from "../../connectors/files/progress.js";
 import type { Logger } from "../../src/logger.js";
 
 /** Users' names and categories must not be able to move the cursor or recolour the terminal. */
@@ -14,24 +15,40 @@ export async function print(text: string): Promise<void> {
 export const plainLogger: Logger = {
   debug: () => {},
   info: () => {},
-  warn: (_fields, message) => console.error(printable(`Warning: ${message}`)),
-  error: (_fields, message) => console.error(printable(`Error: ${message}`)),
+  warn: (_fields, message) => tell(`Warning: ${message}`),
+  error: (_fields, message) => tell(`Error: ${message}`),
 };
 
+const CLEAR_LINE = "\r\x1b[K";
 const BAR_WIDTH = 24;
 
-/** Runs `work` with a progress bar on standard error, when that is a terminal. */
+/** On a line of its own, in the place of any progress bar. */
+function tell(sentence: string): void {
+  console.error((process.stderr.isTTY ? CLEAR_LINE : "") + printable(sentence));
+}
+
+/** Runs `work` with a progress bar on standard error, when that is a terminal. Files that it reads show there too. */
 export async function withProgress<Result>(
   work: (show: (step: string, fraction: number) => void) => Promise<Result>,
 ): Promise<Result> {
   if (!process.stderr.isTTY) return work(() => {});
-  const draw = (line: string): void => void process.stderr.write(`\r\x1b[K${line}`);
+  let drawn = "";
+  const draw = (line: string): void => {
+    // A line that wraps could not be cleared.
+    if (line !== drawn) process.stderr.write(CLEAR_LINE + printable(line).slice(0, (process.stderr.columns || 80) - 1));
+    drawn = line;
+  };
+  const show = (step: string, fraction: number): void => {
+    const filled = Math.round(BAR_WIDTH * Math.min(1, fraction));
+    draw(`${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${step}`);
+  };
+  const stopWatching = watchReadings(({ name, fraction, bytes }) =>
+    fraction === null ? draw(`${name}: ${(bytes / 1e6).toFixed(1)} MB read`) : show(name, fraction),
+  );
   try {
-    return await work((step, fraction) => {
-      const filled = Math.round(BAR_WIDTH * Math.min(1, fraction));
-      draw(`${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${printable(step)}`);
-    });
+    return await work(show);
   } finally {
+    stopWatching();
     draw("");
   }
 }

@@ -1,4 +1,4 @@
-import type { Line } from "./lines.js";
+import { type Line, sizeOf } from "./lines.js";
 
 export const BATCH_ROWS = 2048;
 const BATCH_CHARACTERS = 8 * 1024 * 1024;
@@ -28,7 +28,7 @@ export class Sample {
     for (const line of lines) {
       if (this.size.isFull) break;
       this.lines.push(line);
-      this.size.add(line.text.length);
+      this.size.add(sizeOf(line));
     }
     return this.size.isFull;
   }

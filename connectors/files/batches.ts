@@ -4,7 +4,7 @@ import type { Rejection } from "../../src/events/decoded.js";
 import type { Message, SourceBatch } from "../../src/pipeline/source.js";
 import { BatchSize } from "./batch-size.js";
 import type { ColumnSettings } from "./columns.js";
-import { isBlank, type Line, rejectFaultyLine } from "./lines.js";
+import { isBlank, type Line, rejectFaultyLine, sizeOf } from "./lines.js";
 import { FILE_PARTITION, RowDecoder } from "./row-decoder.js";
 import { isRow, type Table } from "./table.js";
 
@@ -38,7 +38,7 @@ export async function* tableBatches(table: Table, settings: ColumnSettings): Asy
     for (const entry of group) {
       const rejection = isRow(entry) ? decoder.add(entry) : entry;
       if (rejection !== null) rejections.push(rejection);
-      size.add(isRow(entry) ? entry.line.text.length : entry.payload.length);
+      size.add(isRow(entry) ? sizeOf(entry.line) : entry.payload.length);
       if (!size.isFull) continue;
       yield decodedBatch(decoder.take(), rejections);
       [rejections, size] = [[], new BatchSize()];

@@ -5,6 +5,7 @@ import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { InputError, messageOf } from "../../src/errors.js";
 import { peekBytes } from "./peek.js";
+import type { Progress } from "./progress.js";
 
 export const STANDARD_INPUT = "-";
 
@@ -15,17 +16,20 @@ export interface Input {
 }
 
 export async function openInput(path: string): Promise<Input> {
-  if (path === STANDARD_INPUT) return { stream: process.stdin, size: null };
+  if (path === STANDARD_INPUT) {
+    if (!process.stdin.destroyed) return { stream: process.stdin, size: null };
+    throw new InputError("it can be read only once. Give - for one file, and paths for the others.");
+  }
   const status = await stat(path).catch((error: unknown) => {
     throw readError(error);
   });
-  if (status.isDirectory()) throw new InputError("this is a directory. Name a CSV or JSON-lines file inside it.");
+  if (status.isDirectory()) throw new InputError("this is a directory. Name one file inside it.");
   return { stream: createReadStream(path), size: status.isFile() ? status.size : null };
 }
 
-/** `onProgress` hears the share of the stored file read so far, so it works for gzip too. */
-export async function* readBytes(input: Input, onProgress?: (fraction: number) => void): AsyncGenerator<Buffer, void> {
-  const { start, all } = await peekBytes(storedBytes(input, onProgress), 2);
+/** `progress` hears the share of the stored file read so far, so it works for gzip too. */
+export async function* readBytes(input: Input, progress: Progress): AsyncGenerator<Buffer, void> {
+  const { start, all } = await peekBytes(storedBytes(input, progress), 2);
   if (start[0] !== 0x1f || start[1] !== 0x8b) return yield* all;
   try {
     // A failure anywhere in the pipeline also ends the iteration, so the callback has nothing to add.
@@ -36,15 +40,12 @@ export async function* readBytes(input: Input, onProgress?: (fraction: number) =
   }
 }
 
-async function* storedBytes(
-  { stream, size }: Input,
-  onProgress?: (fraction: number) => void,
-): AsyncGenerator<Buffer, void> {
+async function* storedBytes({ stream, size }: Input, progress: Progress): AsyncGenerator<Buffer, void> {
   let read = 0;
   try {
     for await (const chunk of stream as AsyncIterable<Buffer>) {
       read += chunk.length;
-      if (size !== null && read < size) onProgress?.(read / size);
+      progress.report(read, size);
       yield chunk;
     }
   } catch (error) {

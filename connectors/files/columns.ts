@@ -28,9 +28,23 @@ export const columnSettingsSchema = z.strictObject({
   dateOrder: z.enum(DATE_ORDERS).optional().describe("order of a date such as 03/04/2026: dmy, mdy or ymd"),
   timeNumbers: z.enum(["epoch", "excel"]).optional().describe("what a number in the time column is: epoch or excel"),
   headerLine: z.coerce.number().int().min(1).optional().describe("line that names the columns, counted from 1"),
+  records: z.string().min(1).optional().describe("key that holds the rows in a JSON object, such as result.rows"),
+  orient: z
+    .enum(["columns", "index"])
+    .optional()
+    .describe("what the outer keys of a JSON table name: columns or index"),
 });
 
 export type ColumnSettings = z.infer<typeof columnSettingsSchema> & {
   /** For a reference, which may lack the scores, times and attributes that the settings name in live rows. */
   readonly namesAreOptional?: boolean;
+  /** The configuration maps fields, so JSON and Parquet records are messages for that mapping, and no table. */
+  readonly recordsAreMapped?: boolean;
 };
+
+/** Every column that the settings name. */
+export function namedColumns(settings: ColumnSettings): string[] {
+  const { score, prediction, label, time, id, model, version } = settings;
+  const roles = [score, prediction, label, time, id, model, version].filter((name) => name !== undefined);
+  return [...roles, ...settings.protected, ...settings.ignore];
+}

@@ -10,12 +10,14 @@ export const UNDECODABLE =
   "its bytes are not valid UTF-8, or not in the encoding given. Save the file as UTF-8, or name its code page with --encoding " +
   "(windows-1252 for Western Europe, windows-1251, gbk, shift_jis, euc-kr, ...).";
 
-const EXPORT = "Export it as CSV or JSON lines.";
+const EXPORT = "Export it as CSV, JSON or Parquet.";
 const UNPACK = "Only gzip is unpacked; unpack it first, or pipe it to standard input (-).";
 
 /** Matched against the first bytes, read as Latin-1. */
 const OTHER_FORMATS: readonly (readonly [signature: string, refusal: string])[] = [
-  ["PAR1\x15", `this is a Parquet file, which cannot be read. ${EXPORT}`],
+  ["PARE\x15", "this is an encrypted Parquet file, which cannot be read. Write it without encryption."],
+  ["ARROW1\0", `this is an Arrow or Feather file, which cannot be read. ${EXPORT}`],
+  ["Obj\x01", `this is an Avro container file, which cannot be read. ${EXPORT}`],
   ["PK\x03\x04", `this is an Excel workbook or a zip archive, which cannot be read. ${EXPORT}`],
   ["\xd0\xcf\x11\xe0", `this is an Excel workbook, which cannot be read. ${EXPORT}`],
   ["\x28\xb5\x2f\xfd", `this is compressed with zstd. ${UNPACK}`],

@@ -1,49 +1,63 @@
-// A file as a source: bytes, then UTF-8, then lines, then events or the rows of a table. docs/files.md has the rules.
+// A file as a source: bytes, then its content by format, then batches. docs/files.md has the rules.
 import { InputError } from "../../src/errors.js";
 import type { Sink, Source, SourceBatch } from "../../src/pipeline/source.js";
-import { Sample } from "./batch-size.js";
 import { eventBatches, tableBatches } from "./batches.js";
 import { type Input, openInput, readBytes, STANDARD_INPUT } from "./bytes.js";
 import type { ColumnSettings } from "./columns.js";
-import { csvTable } from "./csv-table.js";
+import { type Content, recordsContent } from "./content.js";
 import { toUtf8 } from "./encoding.js";
-import { detectFormat } from "./format.js";
-import { jsonTable } from "./json-table.js";
+import { objectRecords, sequenceRecords } from "./json/document.js";
+import { sniffDocument } from "./json/sniff.js";
 import { readLines } from "./lines.js";
-import { peek } from "./peek.js";
+import { peekBytes } from "./peek.js";
+import { Progress } from "./progress.js";
 import { FILE_PARTITION } from "./row-decoder.js";
+import { Storage } from "./stored-file.js";
+
+/** The magic number, and the first byte of a page header or of an empty file's footer. */
+const PARQUET_START = Buffer.from("PAR1\x15", "latin1");
 
 export interface FileOptions {
-  /** Hears the share of the file read so far. For a pipe it hears only the final 1. */
+  /** Hears the share of the file read so far. For a pipe it may hear only the final 1. */
   readonly onProgress?: (fraction: number) => void;
   /** Ends the reading quietly, even while standard input is silent. */
   readonly signal?: AbortSignal;
 }
 
 /** Streams a file, or standard input for "-". Throws {@link InputError} when it cannot be read without guessing. */
-export async function* readBatches(
+export function readBatches(path: string, columns: ColumnSettings, options?: FileOptions): AsyncIterable<SourceBatch> {
+  return readContent(path, columns, (content) => contentBatches(content, columns), options);
+}
+
+/** Streams what `read` makes of the file's content, and keeps the file open for just that long. */
+export async function* readContent<Item>(
   path: string,
   columns: ColumnSettings,
+  read: (content: Content) => AsyncIterable<Item>,
   { onProgress, signal }: FileOptions = {},
-): AsyncIterable<SourceBatch> {
+): AsyncGenerator<Item, void> {
+  const name = path === STANDARD_INPUT ? "Standard input" : path;
+  const progress = new Progress(name, onProgress);
   let input: Input | undefined;
+  let storage: Storage | undefined;
   const close = (): void => void input?.stream.destroy();
   signal?.addEventListener("abort", close);
   try {
     input = await openInput(path);
     if (signal?.aborted) return;
-    for await (const batch of batchesOf(readBytes(input, onProgress), columns)) {
+    storage = new Storage(progress, input.size === null ? undefined : path, signal);
+    for await (const item of read(await contentOf(readBytes(input, progress), columns, storage))) {
       if (signal?.aborted) return;
-      yield batch;
+      yield item;
     }
-    onProgress?.(1);
+    progress.finish();
   } catch (error) {
     if (signal?.aborted) return;
-    if (!(error instanceof InputError)) throw error;
-    throw new InputError(`${path === STANDARD_INPUT ? "Standard input" : path}: ${error.message}`);
+    throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
   } finally {
     signal?.removeEventListener("abort", close);
     close();
+    await storage?.close();
   }
 }
 
@@ -52,12 +66,29 @@ export async function* batchesOf(
   bytes: AsyncIterable<Buffer>,
   columns: ColumnSettings,
 ): AsyncGenerator<SourceBatch, void> {
-  const sample = new Sample();
-  const { all: lines } = await peek(readLines(toUtf8(bytes, columns.encoding)), (group) => sample.add(group));
-  const format = detectFormat(sample.lines);
-  if (format === "events") return yield* eventBatches(lines);
-  const readTable = format === "json-table" ? jsonTable : csvTable;
-  yield* tableBatches(readTable(sample.lines, lines, columns), columns);
+  const storage = new Storage(new Progress());
+  try {
+    yield* contentBatches(await contentOf(bytes, columns, storage), columns);
+  } finally {
+    await storage.close();
+  }
+}
+
+export function contentBatches(content: Content, columns: ColumnSettings): AsyncIterable<SourceBatch> {
+  return "table" in content ? tableBatches(content.table, columns) : eventBatches(content.messages);
+}
+
+async function contentOf(input: AsyncIterable<Buffer>, columns: ColumnSettings, storage: Storage): Promise<Content> {
+  const bytes = await peekBytes(input, PARQUET_START.length);
+  if (bytes.start.equals(PARQUET_START)) {
+    const { parquetContent } = await import("./parquet/content.js");
+    return parquetContent(await storage.store(bytes.all, bytes.start), columns, storage.progress);
+  }
+  const { kind, start, all: text } = await sniffDocument(toUtf8(bytes.all, columns.encoding));
+  if (kind === null) return recordsContent(null, { lines: readLines(text), index: [] }, columns);
+  if (kind === "sequence") return recordsContent("JSON", sequenceRecords(text, columns), columns);
+  const file = await storage.store(text, columns.encoding === undefined ? start : null);
+  return recordsContent("JSON", await objectRecords(file, columns, storage.progress), columns);
 }
 
 export class FileSource implements Source {

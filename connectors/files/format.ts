@@ -1,35 +1,32 @@
+// Judges by content, since standard input has no extension and those of files are often wrong.
 import { InputError } from "../../src/errors.js";
-import { type JsonObject, parseObject } from "./json-objects.js";
-import { isBlank, type Line } from "./lines.js";
+import { recogniseJson } from "../formats/recognise.js";
+import type { ColumnSettings } from "./columns.js";
+import { isObject, type JsonObject, parseObject } from "./json/objects.js";
+import type { Line } from "./lines.js";
 
-export type Format = "events" | "json-table" | "delimited";
-
-const JSON_ARRAY = /^\s*\[\s*(?:$|\]\s*$|[{[]|["\d-].*[\],]\s*$)/;
-const LABEL_KEYS = new Set(["id", "model", "version", "time", "label"]);
-const ONE_PER_LINE = "Write one object per line, with jq -c or pandas' to_json(orient='records', lines=True).";
-
-/** Judges by content, since standard input has no extension and those of files are often wrong. */
-export function detectFormat(sample: readonly Line[]): Format {
-  const lines = sample.filter((line) => !isBlank(line));
-  if (lines.length === 0) throw new InputError("the file is empty. Check the export that wrote it.");
-  const first = lines[0].text.trim();
-  const objects = lines.map((line) => parseObject(line.text)).filter((object) => object !== null);
-  // Going by the majority lets a log begin with a torn line.
-  const isJsonLines = objects.length * 2 >= lines.length;
-  if (JSON_ARRAY.test(first) && (!isJsonLines || first === "[")) {
-    throw new InputError(`this is a JSON array, which cannot be read. ${ONE_PER_LINE}`);
-  }
-  if (first === "{" && !isJsonLines) throw new InputError(`this is JSON spread over many lines. ${ONE_PER_LINE}`);
-  if (/^<[?!a-z].*>$/i.test(first)) throw new InputError("this is HTML or XML. Export it as CSV or JSON lines.");
-  if (!isJsonLines && objects.length === 0 && !first.startsWith("{")) return "delimited";
-  return objects.some(hasFeatures) || objects.every(isLabelOrUpdate) ? "events" : "json-table";
+export function objectsIn(sample: readonly Line[]): JsonObject[] {
+  return sample.map((line) => parseObject(line.text)).filter((object) => object !== null);
 }
 
-function hasFeatures({ features }: JsonObject): boolean {
-  return typeof features === "object" && features !== null;
+/** Otherwise it is delimited text. `sample` begins with a line that is not blank. */
+export function isJsonLines(sample: readonly Line[], objects: readonly JsonObject[]): boolean {
+  const first = sample[0].text.trim();
+  if (/^<[?!a-z].*>$/i.test(first)) throw new InputError("this is HTML or XML. Export it as CSV, JSON or Parquet.");
+  return objects.length > 0 || first.startsWith("{");
 }
 
-function isLabelOrUpdate(object: JsonObject): boolean {
-  if ("uri" in object && "version" in object) return true;
-  return "id" in object && "label" in object && Object.keys(object).every((key) => LABEL_KEYS.has(key));
+/** Whether the records go to the pipeline undecoded, as they would from a topic. Otherwise they are a table's rows. */
+export function areMessages(objects: readonly JsonObject[], settings: ColumnSettings): boolean {
+  if (settings.recordsAreMapped) return true;
+  if (objects.every((object) => !("features" in object) && recogniseJson(object) !== "json")) return true;
+  // Outputs under other names make a table of it, in which the options can name them.
+  const namesOutputs = (settings.score ?? settings.prediction) !== undefined;
+  if (namesOutputs && !objects.some((object) => "score" in object || "prediction" in object)) return false;
+  return objects.some(isMessage);
+}
+
+/** An event, or a record in a wire format. A table may have a column named "features", "uri" or "label" too. */
+export function isMessage(object: JsonObject): boolean {
+  return isObject(object.features) || !["plumbline", "json"].includes(recogniseJson(object));
 }

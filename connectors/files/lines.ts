@@ -10,12 +10,19 @@ const CR = 0x0d;
 const BYTE_ORDER_MARK = 0xfeff;
 const PAYLOAD_LENGTH = 1024;
 
+/** A line of text, or a record of a JSON document or a Parquet file. */
 export interface Line {
   /** Counted from 1. */
   readonly number: number;
   /** Only the beginning, when the line is oversized. */
   readonly text: string;
   readonly fault: "oversized" | "undecodable" | null;
+  /** About the length of `text`, where that is costly to make. */
+  readonly size?: number;
+}
+
+export function sizeOf(line: Line): number {
+  return line.size ?? line.text.length;
 }
 
 export function isBlank(line: Line): boolean {
@@ -99,13 +106,17 @@ class LineSplitter {
   }
 
   private line(bytes: Buffer, start: number, end: number, fullLength: number): Line {
-    const number = ++this.count;
-    if (fullLength > LIMITS.eventBytes) {
-      return { number, text: bytes.toString("utf8", start, start + PAYLOAD_LENGTH), fault: "oversized" };
-    }
-    const text = bytes.toString("utf8", start, end);
-    const fault = text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end)) ? "undecodable" : null;
-    // Files joined end to end carry a mark on later lines too.
-    return { number, text: text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text, fault };
+    return lineOf(++this.count, bytes, start, end, fullLength);
   }
+}
+
+/** `fullLength` is more than `end - start` when only the beginning was kept. */
+export function lineOf(number: number, bytes: Buffer, start: number, end: number, fullLength: number): Line {
+  if (fullLength > LIMITS.eventBytes) {
+    return { number, text: bytes.toString("utf8", start, start + PAYLOAD_LENGTH), fault: "oversized" };
+  }
+  const text = bytes.toString("utf8", start, end);
+  const fault = text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end)) ? "undecodable" : null;
+  // Files joined end to end carry a mark on later lines too.
+  return { number, text: text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text, fault };
 }

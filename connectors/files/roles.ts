@@ -3,7 +3,7 @@ import { InputError } from "../../src/errors.js";
 import { LIMITS } from "../../src/events/limits.js";
 import { suggest } from "../../src/suggest.js";
 import type { ColumnSettings } from "./columns.js";
-import { foldName, tidy } from "./table.js";
+import { foldName, isWithin, tidy } from "./table.js";
 
 const OUTPUT_ROLES = ["score", "prediction", "label"] as const;
 const ROLES = [...OUTPUT_ROLES, "time", "id", "model", "version"] as const;
@@ -25,7 +25,13 @@ export function assignRoles(names: readonly (string | null)[], settings: ColumnS
   const applies = (name: string | undefined): name is string =>
     name !== undefined && !(settings.namesAreOptional && matches(columns, name).length === 0);
   for (const role of ROLES) if (applies(settings[role])) roles[role] = lookUp(columns, settings[role], role);
-  const ignored = new Set(settings.ignore.filter(applies).map((name) => lookUp(columns, name, "ignore")));
+  const ignored = new Set(
+    settings.ignore.flatMap((name) => {
+      const nested = columns.filter((column) => isWithin(column.name, name));
+      if (nested.length > 0 && matches(columns, name).length === 0) return nested;
+      return applies(name) ? [lookUp(columns, name, "ignore")] : [];
+    }),
+  );
   // A protected column takes the spelling of the setting, which is what the monitors look it up by.
   const protectedNames = new Map(
     settings.protected.filter(applies).map((name) => [lookUp(columns, name, "protected"), name]),

@@ -1,7 +1,7 @@
 import type { Rejection } from "../../src/events/decoded.js";
 import type { Line } from "./lines.js";
 
-/** Text from a delimited file; any JSON scalar from JSON lines. */
+/** Text from a delimited file; any JSON scalar from JSON and Parquet. */
 export type RawCell = string | number | boolean | null | undefined;
 
 export interface Row<Cell = RawCell> {
@@ -17,7 +17,7 @@ export interface Table {
   /** The first rows. They come again in `rows`. */
   readonly sample: readonly Row[];
   readonly rows: AsyncIterable<readonly (Row | Rejection)[]>;
-  /** Null for JSON lines. */
+  /** Null for JSON and Parquet. */
   readonly delimiter: string | null;
 }
 
@@ -36,8 +36,13 @@ export function foldName(name: string): string {
   return tidy(name).toLowerCase();
 }
 
-/** Null for a heading that names nothing. "Unnamed: 0" is a saved index that pandas has read and saved again. */
+/** Whether `name` is the path of something nested in the column `parent`. */
+export function isWithin(name: string, parent: string): boolean {
+  return foldName(name).startsWith(`${foldName(parent)}.`);
+}
+
+/** Null for a heading that names nothing, or that pandas or Dask made up for an unnamed index. */
 export function columnName(heading: string): string | null {
   const name = tidy(heading);
-  return /^(?:Unnamed: \d+)?$/.test(name) ? null : name;
+  return /^(?:Unnamed: \d+|__index_level_\d+__|__null_dask_index__)?$/.test(name) ? null : name;
 }

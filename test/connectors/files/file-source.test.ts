@@ -1,4 +1,3 @@
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { gzipSync } from "node:zlib";
@@ -7,16 +6,10 @@ import { batchesOf, FileSource, readBatches } from "../../../connectors/files/fi
 import { InputError } from "../../../src/errors.js";
 import { LIMITS } from "../../../src/events/limits.js";
 import { scratchFolder } from "../../support/scratch.js";
-import { collect, flatten, read, settingsOf } from "./support.js";
+import { collect, fileOf, flatten, read, settingsOf } from "./support.js";
 
 const EVENT = '{"features":{"age":41},"score":0.3}';
 const readPath = async (path, options = {}) => flatten(await collect(readBatches(path, settingsOf(), options)));
-
-function fileOf(content) {
-  const path = join(scratchFolder(), "data.txt");
-  writeFileSync(path, content);
-  return path;
-}
 
 function fakeStandardInput() {
   const stream = new PassThrough();
@@ -73,6 +66,7 @@ test("gzip is known by its bytes, in a file and on standard input", async () => 
   expect((await readPath(fileOf(packed))).features).toEqual([{ a: 1, b: "x" }]);
   fakeStandardInput().end(packed);
   expect((await readPath("-")).features).toEqual([{ a: 1, b: "x" }]);
+  await expect(readPath("-")).rejects.toThrow("only once");
 });
 
 test("progress rises to 1", async () => {
@@ -92,9 +86,6 @@ test.each([
   ["a binary file", () => fileOf(Buffer.from(Array.from({ length: 999 }, (_, i) => (i * 37) % 256))), "binary"],
   ["Parquet", () => fileOf("PAR1\x15\x04"), "Parquet"],
   ["a workbook", () => fileOf("PK\x03\x04"), "Excel"],
-  ["a JSON array", () => fileOf(`[${EVENT}]`), "JSON array"],
-  ["a JSON array on many lines", () => fileOf(`[\n${EVENT},\n${EVENT}\n]`), "JSON array"],
-  ["indented JSON", () => fileOf(JSON.stringify(JSON.parse(EVENT), null, 2)), "one object per line"],
   ["a web page", () => fileOf("<!DOCTYPE html>\n<title>Sign in</title>"), "HTML"],
   ["gzip cut short", () => fileOf(gzipSync("a,b\n1,2\n").subarray(0, -6)), "cut short"],
 ])("%s is refused by name", async (_, makePath, cause) => {

@@ -1,6 +1,10 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { columnSettingsSchema } from "../../../connectors/files/columns.js";
-import { batchesOf } from "../../../connectors/files/file-source.js";
+import { batchesOf, readBatches } from "../../../connectors/files/file-source.js";
 import { cellsOfRow } from "../../../src/events/column-batch.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 export const settingsOf = (settings = {}) => columnSettingsSchema.parse(settings);
 
@@ -38,3 +42,19 @@ export function flatten(sourceBatches) {
 }
 
 export const read = async (content, settings = {}) => flatten(await batchesIn(content, settings));
+export const readPath = async (path, settings = {}) => flatten(await collect(readBatches(path, settingsOf(settings))));
+
+export const fixture = (name) => fileURLToPath(new URL(`../../fixtures/files/${name}`, import.meta.url));
+/** The options for the table that the fixtures hold. */
+export const LOANS = { id: "id", time: "at" };
+
+/** What must not depend on a table's format. */
+export function valuesOf({ names, features, outputs, times, ids, rejections }) {
+  return { names, features, outputs, times, ids, rejections };
+}
+
+export function fileOf(content) {
+  const path = join(scratchFolder(), "data.txt");
+  writeFileSync(path, content);
+  return path;
+}

@@ -44,7 +44,6 @@ test.each([
   ["a,b\n1,5,3,9\n4,2,6,9\n7,1,1,9\n", {}, /line 1 names 2 columns, but the rows below have 4/],
   ["a,b\n1,2\n", { headerLine: 9 }, /--header-line 9/],
   ["a,b\n1,2\n", { encoding: "klingon" }, /--encoding "klingon"/],
-  ['{"age":{"0":41,"1":35}}', {}, /line 1: "age" is nested/],
   [Array.from({ length: LIMITS.features + 1 }, (_, i) => `f${i}`).join(), {}, /4097 features.*--ignore/],
 ])("unusable table %# is refused with the cause", async (content, settings, message) => {
   await expect(read(content, settings)).rejects.toThrow(InputError);
@@ -103,10 +102,22 @@ describe("JSON lines of flat objects", () => {
     expect(ids).toEqual(["9007199254740993", "7"]);
   });
 
-  test("a torn or nested line is one rejection, unless the nested key is ignored", async () => {
-    const content = '1}\n{"x":1}\n{"x":2,"tags":[1]}\n{"x":3}\n';
-    expect((await read(content)).rejections).toMatchObject([{ position: 1 }, { position: 3, reason: "invalid" }]);
-    expect((await read(content, { ignore: ["tags"] })).features).toEqual([{ x: 1 }, { x: 2 }, { x: 3 }]);
+  test("nested values are columns named by their paths, unless they are ignored", async () => {
+    const content = '1}\n{"x":1,"out":null}\n{"x":2,"tags":[7],"out":{"p":0.5,"ms":3}}\n';
+    expect(await read(content)).toMatchObject({
+      names: ["x", "tags.0", "out.p", "out.ms"],
+      rejections: [{ position: 1 }],
+    });
+    expect(await read(content, { ignore: ["tags", "out"], score: "out.p" })).toMatchObject({
+      names: ["x"],
+      outputs: [{ score: null }, { score: 0.5 }],
+    });
+  });
+
+  test("a row that is nested too deeply, or that makes one column twice, is one rejection", async () => {
+    const deep = `{"x":${"[".repeat(50_000)}${"]".repeat(50_000)}}`;
+    const { rejections } = await read(`{"x":1}\n${deep}\n{"a.b":1,"a":{"b":2}}`);
+    expect(rejections.map(({ reason }) => reason)).toEqual(["limit", "invalid"]);
   });
 
   test("a key that first appears late is not lost", async () => {
