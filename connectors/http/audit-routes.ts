@@ -2,6 +2,7 @@ import { z } from "zod";
 import { DEFAULT_MODEL } from "../../src/events/column-batch.js";
 import { LIMITS } from "../../src/events/limits.js";
 import type { AuditRequest, AuditTable, StoredAudit } from "../sqlite/audit-table.js";
+import { redact } from "../telemetry/redact.js";
 import type { AuditBody, AuditsBody } from "./api.js";
 import { HttpError, readInput, type Server } from "./server.js";
 import { listing } from "./state-routes.js";
@@ -57,6 +58,6 @@ function bodyOf({
   report,
 }: StoredAudit): AuditBody {
   // A URL's password or query may be a secret.
-  const shown = /^https?:/i.test(uri) ? uri.replace(/\/\/[^/]*@/, "//").replace(/[?#].*/s, "") : uri;
+  const shown = uri.includes("://") ? redact(uri.replace(/\/\/[^/]*@/, "//").replace(/[?#].*/s, "")) : uri;
   return { id, model, version, uri: shown, trigger, baselineVersion, state, requestedAt, report };
 }

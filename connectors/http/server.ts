@@ -3,6 +3,7 @@ import type { z } from "zod";
 import { InputError, messageOf } from "../../src/errors.js";
 import { LIMITS } from "../../src/events/limits.js";
 import type { Logger } from "../../src/logger.js";
+import { redact, redactDeep } from "../telemetry/redact.js";
 
 export type Server = FastifyInstance;
 
@@ -12,6 +13,16 @@ export interface Address {
 }
 
 export const MOST_BODY_BYTES = 32 * 1024 * 1024;
+
+const SAFETY_HEADERS = {
+  "content-security-policy":
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
+    "frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
+  "x-content-type-options": "nosniff",
+  "cross-origin-resource-policy": "same-origin",
+  "referrer-policy": "same-origin",
+  "cache-control": "no-store",
+};
 
 /** An error that is answered with its status and `{"error": message}`. */
 export class HttpError extends Error {
@@ -33,19 +44,14 @@ export function createServer(logger: Logger): Server {
   });
   server.removeAllContentTypeParsers();
   server.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
-  server.addHook("onRequest", (request, reply, done) => {
-    void reply
-      .header("x-content-type-options", "nosniff")
-      .header("content-security-policy", "default-src 'self'; frame-ancestors 'none'");
-    // A web page may post to loopback without asking, and its browser says so in Origin.
-    const { origin, host } = request.headers;
-    const crossSite = origin !== undefined && origin.replace(/^https?:\/\//, "") !== host;
-    done(
-      crossSite && request.method !== "GET"
-        ? new HttpError(403, "Requests from other web sites may not change anything.")
-        : undefined,
-    );
+  server.addHook("onRequest", (_request, reply, done) => {
+    void reply.headers(SAFETY_HEADERS);
+    done();
   });
+  // A rejected model update is shown as it came, and its uri may be a signed one.
+  server.addHook("preSerialization", (request, _reply, body, done) =>
+    done(null, request.routeOptions.url === "/v1/rejected" ? redactDeep(body) : body),
+  );
   server.setNotFoundHandler((request) => {
     throw new HttpError(404, `There is no ${request.method} route here. The routes are listed in docs/http.md.`);
   });
@@ -60,7 +66,10 @@ export function createServer(logger: Logger): Server {
           ? tooLarge
           : error.message;
     if (status === 503) void reply.header("retry-after", "1");
-    return reply.code(status).type("application/json").send({ error: message });
+    return reply
+      .code(status)
+      .type("application/json")
+      .send({ error: redact(message) });
   });
   return server;
 }

@@ -1,6 +1,7 @@
 import { destination, type DestinationStream, pino, stdTimeFunctions } from "pino";
 import type { Logger } from "../../src/logger.js";
 import { currentSpan } from "./current-span.js";
+import { redactDeep } from "./redact.js";
 
 export type LogLevel = keyof Logger | "silent";
 
@@ -12,6 +13,11 @@ export function createLogger(level: LogLevel, stream: DestinationStream = destin
       base: null,
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (name) => ({ level: name }) },
+      hooks: {
+        logMethod(parts, write) {
+          write.apply(this, redactDeep(parts) as typeof parts);
+        },
+      },
       mixin: () => {
         const span = currentSpan();
         return span ? { trace_id: span.traceId, span_id: span.spanId } : {};
