@@ -1,6 +1,8 @@
 // Reads whole files into memory, within a cap: references, and the rows of an audit.
 import type { ColumnSettings } from "../connectors/files/columns.js";
 import { readBatches } from "../connectors/files/file-source.js";
+import { FileReader } from "../connectors/formats/file-reader.js";
+import { layoutsOf } from "../connectors/formats/layouts.js";
 import { InputError } from "../src/errors.js";
 import { MissingValues } from "../src/events/cell-text.js";
 import { DEFAULT_MODEL } from "../src/events/column-batch.js";
@@ -12,8 +14,14 @@ import { ReferenceCollector, type ReferenceRows } from "../src/profile/reference
 import { ColumnGate } from "../src/windows/column-gate.js";
 import type { Config } from "./config/schema.js";
 
-export function fileDecodeOptions(config: Config): DecodeOptions {
+/** For one reading of one file. A row after a line's first has a fraction added to the line, to tell it apart. */
+export function fileDecodeOptions(config: Config): DecodeOptions & { readonly reader: FileReader } {
+  const reader = new FileReader(config.input, layoutsOf(config.input));
   return {
+    reader,
+    read: reader.read,
+    placeOfRow: (line, row) => line + row / 2 ** 17,
+    defaultModel: config.input.model,
     partition: "file",
     missing: new MissingValues(config.columns.missing),
     ignored: config.columns.ignore,
@@ -44,7 +52,11 @@ export async function readRows(
       model.collector.add(model.gate.admit(rows));
     }
   }
-  const cause = first === undefined ? "" : ` Line ${first.position}: ${first.detail}`;
+  const { unpaired } = options.reader;
+  skipped += unpaired;
+  const cause =
+    (first === undefined ? "" : ` Line ${Math.floor(first.position)}: ${first.detail}`) +
+    (unpaired === 0 ? "" : ` ${unpaired} requests or responses lack their other half.`);
   if (models.size === 0) throw new InputError(`${path} has no usable rows.${cause}`);
   if (skipped > 0) logger.warn({ file: path, skipped }, `${skipped} rows of ${path} were skipped.${cause}`);
   const byModel = new Map<string, ReferenceRows>();

@@ -1,4 +1,6 @@
 import { FileSource } from "../connectors/files/file-source.js";
+import { layoutsOf } from "../connectors/formats/layouts.js";
+import { Formats } from "../connectors/formats/wire-formats.js";
 import { TEMPORARY } from "../connectors/sqlite/database.js";
 import { StateStore } from "../connectors/sqlite/state-store.js";
 import type { Alert } from "../src/alerts/alert.js";
@@ -47,6 +49,7 @@ export function replayFile(
 /** Runs a finite source through the agent's pipeline, with a throwaway state and no wall clock. */
 export async function replaySource(source: Source, config: Config, logger: Logger): Promise<ReplayResult> {
   const referenceFileOf = await readReferences(config, logger);
+  const layoutOf = layoutsOf(config.input, referenceFileOf);
   const everything = Number.MAX_SAFE_INTEGER;
   const store = new StateStore(TEMPORARY, {
     ...config.retention,
@@ -62,16 +65,18 @@ export async function replaySource(source: Source, config: Config, logger: Logge
       columns: config.columns,
       logger,
       referenceFileOf,
+      layoutOf,
+      defaultModel: config.input.model,
       settingsOf: (model) => config.model(model),
     });
-    const pipeline = new Pipeline(engine);
+    const pipeline = new Pipeline(engine, new Formats({ ...config.input, registry: undefined }, layoutOf, logger));
     const rejected: ReplayResult["rejected"][number][] = [];
     pipeline.rejections.subscribe(({ position: line, reason, detail }) => {
       if (rejected.length < MOST_LISTED_REJECTIONS) rejected.push({ line, reason, detail });
     });
     try {
       await source.run(pipeline, new AbortController().signal);
-      await pipeline.transact(() => engine.finish());
+      for (const unpaired of await pipeline.transact(() => engine.finish())) pipeline.rejections.next(unpaired);
     } finally {
       await pipeline.stop();
     }

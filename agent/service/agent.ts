@@ -2,6 +2,8 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Observable } from "rxjs";
+import { layoutsOf } from "../../connectors/formats/layouts.js";
+import { Formats } from "../../connectors/formats/wire-formats.js";
 import type { ReloadBody } from "../../connectors/http/api.js";
 import { addAuditRoutes } from "../../connectors/http/audit-routes.js";
 import { addNotificationRoutes, addSilenceRoutes } from "../../connectors/http/delivery-routes.js";
@@ -67,6 +69,9 @@ export async function startAgent(
     const referenceFileOf = await readReferences(config, logger);
     const kafka =
       config.kafka && new (await import("../../connectors/kafka/source.js")).KafkaSource(config.kafka, logger);
+    const layoutOf = layoutsOf(config.input, referenceFileOf);
+    const formats = new Formats(config.input, layoutOf, logger);
+    closers.push(() => formats.close());
     const telemetry = await startTelemetry({ version: VERSION, logger });
 
     makeStateFolder(config.state);
@@ -88,11 +93,21 @@ export async function startAgent(
       columns: config.columns,
       logger,
       referenceFileOf,
+      layoutOf,
+      defaultModel: config.input.model,
       settingsOf: (model) => current.model(model),
       halfLife: () => current.triggers.trafficHalfLife,
     });
-    const pipeline = new Pipeline(engine);
+    const pipeline = new Pipeline(engine, formats);
     const http = new HttpSource(inbox);
+    const deadLetters =
+      config.kafka?.deadLetterTopic === undefined
+        ? undefined
+        : new (await import("../../connectors/kafka/dead-letters.js")).DeadLetterFeed(
+            config.kafka,
+            store.letters,
+            logger,
+          );
     const audits = createAuditing({ engine, pipeline, store, logger, config: () => current });
     const delivery = createDelivery(store, pipeline, logger);
     const { silences, dispatcher } = delivery;
@@ -140,6 +155,7 @@ export async function startAgent(
       audits.run(stopping),
       dispatcher.run(stopping),
       ...(kafka ? [kafka.run(pipeline, stopping)] : []),
+      ...(deadLetters ? [deadLetters.run(stopping)] : []),
     ];
     for (const part of [...parts, pipeline.stopped]) part.catch((error: unknown) => failure.abort(error));
     const stopped = Promise.allSettled(parts).then(async () => {

@@ -3,7 +3,7 @@ import type { MarkedAlert, Silence } from "../../src/alerts/silence.js";
 import type { AuditRecord } from "../../src/audit/report.js";
 import type { RejectionReason } from "../../src/events/decoded.js";
 import type { WindowReport } from "../../src/evaluation/report.js";
-import type { EventCounts } from "../../src/pipeline/progress.js";
+import type { EventCounts, PairTally } from "../../src/pipeline/progress.js";
 import type { ReferenceProfile } from "../../src/profile/reference-profile.js";
 import type { DestinationStatus } from "../notify/courier.js";
 import type { StoredAudit } from "../sqlite/audit-table.js";
@@ -13,6 +13,8 @@ import type { DeadLetter } from "../sqlite/state-store.js";
 export interface StatusBody {
   readonly events: EventCounts;
   readonly rejectedByReason: Partial<Record<RejectionReason, number>>;
+  /** Of logs that hold a call's request and response apart. */
+  readonly pairs: Readonly<PairTally> & { readonly waiting: number };
   /** Unread messages per Kafka partition; null while unknown. */
   readonly lag: Readonly<Record<string, number | null>>;
 }

@@ -1,6 +1,7 @@
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import type { EventsBody } from "./api.js";
+import { cloudEventHeaders } from "./cloud-event-headers.js";
 import { type HttpSource, Unavailable } from "./http-source.js";
 import { HttpError, MOST_BODY_BYTES, type Server } from "./server.js";
 import { splitBody } from "./split-body.js";
@@ -11,7 +12,9 @@ const MOST_ERRORS = 20;
 export function addEventRoutes(server: Server, source: HttpSource): void {
   server.post<{ Body: Buffer | undefined }>("/v1/events", async (request, reply): Promise<EventsBody> => {
     const body = await decompress(request.body ?? Buffer.alloc(0), request.headers["content-encoding"]);
-    const messages = splitBody(body, MOST_EVENTS);
+    const headers = cloudEventHeaders(request.headers);
+    const isOneEvent = headers !== undefined && !/^application\/cloudevents-batch/i.test(headers["content-type"] ?? "");
+    const messages = isOneEvent ? [body] : splitBody(body, MOST_EVENTS);
     if (messages.length === 0 && body.includes("[")) return { accepted: 0, rejected: 0, errors: [] };
     if (messages.length === 0)
       throw new HttpError(400, "The body is empty. Send JSON lines, one JSON object, or an array of them.");
@@ -21,7 +24,7 @@ export function addEventRoutes(server: Server, source: HttpSource): void {
         `A request may hold ${MOST_EVENTS} events. None of these were stored: send them in smaller parts.`,
       );
     }
-    const { accepted, rejections } = await source.post(messages).catch((error: unknown) => {
+    const { accepted, rejections } = await source.post(messages, headers).catch((error: unknown) => {
       throw error instanceof Unavailable ? new HttpError(503, `${error.message} Send the request again.`) : error;
     });
     if (accepted === 0) void reply.code(400);

@@ -12,6 +12,7 @@ export class Unavailable extends Error {}
 
 interface Request {
   readonly values: readonly Buffer[];
+  readonly headers?: InboxMessage["headers"];
   readonly bytes: number;
   readonly resolve: (receipt: Receipt) => void;
   readonly reject: (error: unknown) => void;
@@ -30,14 +31,14 @@ export class HttpSource implements Source {
   ) {}
 
   /** Resolves once the messages are durable and counted. Rejections are numbered from 1 within the request. */
-  post(values: readonly Buffer[]): Promise<Receipt> {
+  post(values: readonly Buffer[], headers?: InboxMessage["headers"]): Promise<Receipt> {
     if (!this.open) return Promise.reject(new Unavailable("The agent is shutting down."));
     if (this.waitingBytes > MOST_WAITING_BYTES)
       return Promise.reject(new Unavailable("Events are arriving faster than they can be processed."));
     const bytes = values.reduce((total, value) => total + value.length, 0);
     this.waitingBytes += bytes;
     return new Promise((resolve, reject) => {
-      this.queue.push({ values, bytes, resolve, reject });
+      this.queue.push({ values, headers, bytes, resolve, reject });
       this.wake();
     });
   }
@@ -75,8 +76,8 @@ export class HttpSource implements Source {
   private async serve(requests: readonly Request[], sink: Sink, first: number): Promise<void> {
     const timestamp = this.now();
     const messages = requests
-      .flatMap(({ values }) => values)
-      .map((value, index) => ({ value, timestamp, offset: first + index }));
+      .flatMap(({ values, headers }) => values.map((value) => ({ value, headers })))
+      .map(({ value, headers }, index) => ({ value, headers, timestamp, offset: first + index }));
     this.inbox.append(messages, Number(sink.durableOffset(PARTITION) ?? 0));
     const refused = new Map<number, Rejection>();
     for (let start = 0; start < messages.length; start += BATCH_MESSAGES) {

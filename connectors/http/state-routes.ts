@@ -43,7 +43,8 @@ export function addStateRoutes(
     const lag = Object.fromEntries(
       [...progress.backlog].map(([partition, messages]) => [partition, finiteOrNull(messages)]),
     );
-    return { events: progress.counts(), rejectedByReason: Object.fromEntries(progress.rejected), lag };
+    const pairs = { ...progress.pairs, waiting: store.pairs.waiting };
+    return { events: progress.counts(), rejectedByReason: Object.fromEntries(progress.rejected), pairs, lag };
   });
 
   server.get("/v1/models", (): ModelsBody => ({ models: [...engine.models.values()].map(describeModel) }));

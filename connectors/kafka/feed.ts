@@ -1,5 +1,5 @@
 import type { Logger } from "../../src/logger.js";
-import type { Sink } from "../../src/pipeline/source.js";
+import { NotYet, type Sink } from "../../src/pipeline/source.js";
 import { Backlogs } from "./backlogs.js";
 import type { Slice } from "./slices.js";
 
@@ -82,11 +82,16 @@ export class Feed {
     if (nextOffset !== undefined) await this.push(partition, { messages: [], nextOffset });
   }
 
-  push(partition: string, slice: Slice): Promise<void> {
+  /** False when the messages cannot be decoded yet. They are to be fetched again, from {@link position}. */
+  async push(partition: string, slice: Slice, topic?: string): Promise<boolean> {
+    let taken = true;
     this.lastPush = this.lastPush.then(async () => {
-      const placed = { partition, nextOffset: String(slice.nextOffset) };
+      const placed = { partition, topic, nextOffset: String(slice.nextOffset) };
       if ("messages" in slice) {
-        await this.sink.push({ ...placed, messages: slice.messages });
+        await this.sink.push({ ...placed, messages: slice.messages }).catch((error: unknown) => {
+          if (!(error instanceof NotYet)) throw error;
+          taken = false;
+        });
       } else {
         const { rejections } = slice;
         this.logger.warn({ partition, rejected: rejections.length }, rejections[0].detail);
@@ -95,7 +100,8 @@ export class Feed {
       this.starts.delete(partition);
     });
     this.lastPush.catch(() => (this.sinkFailed = true));
-    return this.lastPush;
+    await this.lastPush;
+    return taken;
   }
 
   private isSeen(partition: string): boolean {

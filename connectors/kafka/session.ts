@@ -15,6 +15,7 @@ const FETCH = { maxBytesPerPartition: 4 * 2 ** 20, maxBytes: 16 * 2 ** 20, maxWa
 /** How soon partitions added to a topic are noticed. */
 const METADATA_AGE_MS = 10_000;
 const UPKEEP_MS = 3000;
+const REST_MS = 500;
 
 export interface SessionEvents {
   /** Every assigned partition has answered, for the first time in this session. */
@@ -185,7 +186,10 @@ export class Session {
         if (isOurs()) await this.feed.saveStart(name);
         for (const slice of slices(data, askedOffset)) {
           if (!isOurs()) break;
-          await this.feed.push(name, slice);
+          if (!(await this.feed.push(name, slice, topic))) {
+            this.rest(payload);
+            break;
+          }
           if (this.feed.backlogs.isKnown(name)) this.measure(topic, data);
           await nextTurn(); // A sink that never waits would keep timers and HTTP waiting for the whole fetch.
         }
@@ -194,6 +198,12 @@ export class Session {
     } finally {
       clearInterval(beating);
     }
+  }
+
+  /** Leaves one partition out of the fetches for a moment, while the others are read on. */
+  private rest(payload: EachBatchPayload): void {
+    const resume = payload.pause();
+    setTimeout(() => this.over || resume(), REST_MS).unref();
   }
 
   private async keepUp(): Promise<void> {

@@ -53,6 +53,7 @@ export const kafkaSettingsSchema = z.strictObject({
     .array(topic, { error: 'List the topics to read, such as ["predictions"], or pass --topic' })
     .min(1, "List at least one topic")
     .describe("Topics to read. Events, labels and model updates may be on any of them."),
+  deadLetterTopic: topic.optional().describe("An existing topic that every rejected message is written to."),
   group: filled("Give the consumer group a name")
     .default("plumbline")
     .describe("The consumer group. Give each agent its own."),

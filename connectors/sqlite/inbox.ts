@@ -3,7 +3,12 @@ import { type Database, openDatabase } from "./database.js";
 import { INBOX_MIGRATIONS } from "./migrations.js";
 import { Statements } from "./statements.js";
 
-export type InboxMessage = Message & { readonly value: Buffer; readonly offset: number; readonly timestamp: number };
+export interface InboxMessage extends Message {
+  readonly value: Buffer;
+  readonly offset: number;
+  readonly timestamp: number;
+  readonly headers?: Readonly<Record<string, string>>;
+}
 
 /**
  * A log of messages that came over HTTP, kept until the state has committed them. It plays the part that a
@@ -23,16 +28,25 @@ export class Inbox {
   append(messages: readonly InboxMessage[], doneBefore: number): void {
     this.database.transaction(() => {
       this.sql.run("DELETE FROM inbox WHERE offset < ?", doneBefore);
-      for (const { offset, timestamp, value } of messages)
-        this.sql.run("INSERT INTO inbox VALUES (?, ?, ?)", offset, timestamp, value);
+      for (const { offset, timestamp, value, headers } of messages)
+        this.sql.run(
+          "INSERT INTO inbox VALUES (?, ?, ?, ?)",
+          offset,
+          timestamp,
+          value,
+          headers ? JSON.stringify(headers) : null,
+        );
     })();
   }
 
   read(from: number, limit: number): InboxMessage[] {
-    return this.sql.all(
-      "SELECT offset, received_ms AS timestamp, message AS value FROM inbox WHERE offset >= ? ORDER BY offset LIMIT ?",
+    const rows = this.sql.all<Omit<InboxMessage, "headers"> & { headers: string | null }>(
+      "SELECT offset, received_ms AS timestamp, message AS value, headers FROM inbox WHERE offset >= ? ORDER BY offset LIMIT ?",
       from,
       limit,
+    );
+    return rows.map(({ headers, ...message }) =>
+      headers === null ? message : { ...message, headers: JSON.parse(headers) as Record<string, string> },
     );
   }
 

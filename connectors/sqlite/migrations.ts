@@ -68,6 +68,13 @@ export const STATE_MIGRATIONS: readonly string[] = [
     place INTEGER PRIMARY KEY AUTOINCREMENT, at_ms INTEGER NOT NULL, partition TEXT NOT NULL, position REAL,
     reason TEXT NOT NULL, detail TEXT NOT NULL, payload TEXT NOT NULL
   ) STRICT;
+  CREATE TABLE dead_letter_cursor (only INTEGER PRIMARY KEY CHECK (only = 1), place INTEGER NOT NULL) STRICT;
+
+  CREATE TABLE waiting_halves (
+    key TEXT PRIMARY KEY, side TEXT NOT NULL, partition TEXT NOT NULL, at_ms INTEGER NOT NULL, time_ms REAL,
+    half BLOB NOT NULL
+  ) STRICT;
+  CREATE TABLE paired_keys (key TEXT PRIMARY KEY, at_ms INTEGER NOT NULL) STRICT;
 
   CREATE TABLE prediction_blocks (
     block INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, serial INTEGER NOT NULL, at_ms INTEGER NOT NULL,
@@ -86,5 +93,5 @@ export const STATE_MIGRATIONS: readonly string[] = [
 ];
 
 export const INBOX_MIGRATIONS: readonly string[] = [
-  `CREATE TABLE inbox (offset INTEGER PRIMARY KEY, received_ms INTEGER NOT NULL, message BLOB NOT NULL) STRICT;`,
+  `CREATE TABLE inbox (offset INTEGER PRIMARY KEY, received_ms INTEGER NOT NULL, message BLOB NOT NULL, headers TEXT) STRICT;`,
 ];

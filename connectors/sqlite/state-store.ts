@@ -1,7 +1,6 @@
 import type { Alert } from "../../src/alerts/alert.js";
 import type { AlertChange } from "../../src/alerts/alert-book.js";
 import type { ModelUpdate, Rejection } from "../../src/events/decoded.js";
-import { LIMITS } from "../../src/events/limits.js";
 import type { ModelStreamState } from "../../src/pipeline/model-stream.js";
 import type { ProgressState } from "../../src/pipeline/progress.js";
 import type { ReferenceStore, Store } from "../../src/pipeline/store.js";
@@ -10,10 +9,12 @@ import { AuditTable } from "./audit-table.js";
 import { ChangeLog } from "./change-log.js";
 import { decode, encode } from "./codec.js";
 import { type Database, openDatabase } from "./database.js";
+import { type DeadLetter, DeadLetterTable } from "./dead-letter-table.js";
 import { DeliveryTable } from "./delivery-table.js";
 import { LabelTable } from "./label-table.js";
 import { LedgerTable } from "./ledger-table.js";
 import { STATE_MIGRATIONS } from "./migrations.js";
+import { PairTable } from "./pair-table.js";
 import type { Retention } from "./retention.js";
 import { SightingTable } from "./sighting-table.js";
 import { SilenceTable } from "./silence-table.js";
@@ -23,12 +24,14 @@ import { TrafficTable } from "./traffic-table.js";
 import { VersionTable } from "./version-table.js";
 import { WindowTable } from "./window-table.js";
 
-export type DeadLetter = Rejection & { readonly partition: string; readonly rejectedAt: string };
+export type { DeadLetter };
 
 /** The state in SQLite. A transaction is always open, so a write is seen at once and saved by the next commit. */
 export class StateStore implements Store {
   readonly windows: WindowTable;
   readonly labels: LabelTable;
+  readonly pairs: PairTable;
+  readonly letters: DeadLetterTable;
   readonly alerts: AlertTable;
   readonly changes: ChangeLog;
   readonly deliveries: DeliveryTable;
@@ -42,15 +45,14 @@ export class StateStore implements Store {
   private readonly database: Database;
   private readonly sql: Statements;
 
-  constructor(
-    path: string,
-    private readonly retention: Retention,
-  ) {
+  constructor(path: string, retention: Retention) {
     this.database = openDatabase(path, STATE_MIGRATIONS);
     this.sql = new Statements(this.database);
     this.database.exec("BEGIN IMMEDIATE");
     this.windows = new WindowTable(this.sql, retention);
     this.labels = new LabelTable(this.sql, retention);
+    this.pairs = new PairTable(this.sql, retention);
+    this.letters = new DeadLetterTable(this.sql, retention);
     this.alerts = new AlertTable(this.sql, retention);
     this.changes = new ChangeLog(this.sql, retention);
     this.deliveries = new DeliveryTable(this.sql, retention);
@@ -97,29 +99,12 @@ export class StateStore implements Store {
   }
 
   addDeadLetters(partition: string, rejections: readonly Rejection[], nowMs: number): void {
-    const most = this.retention.deadLetters;
-    for (const { position, reason, detail, payload } of rejections.slice(Math.max(0, rejections.length - most))) {
-      const kept = payload.slice(0, LIMITS.keptPayloadBytes);
-      this.sql.run(
-        "INSERT INTO dead_letters VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-        nowMs,
-        partition,
-        position,
-        reason,
-        detail,
-        kept,
-      );
-    }
-    this.sql.run("DELETE FROM dead_letters WHERE place <= (SELECT max(place) FROM dead_letters) - ?", most);
+    this.letters.add(partition, rejections, nowMs);
   }
 
   /** The latest `limit`, oldest first. */
   deadLetters(limit: number): DeadLetter[] {
-    const rows = this.sql.all<Rejection & { partition: string; at_ms: number }>(
-      "SELECT at_ms, partition, position, reason, detail, payload FROM dead_letters ORDER BY place DESC LIMIT ?",
-      limit,
-    );
-    return rows.reverse().map(({ at_ms, ...letter }) => ({ rejectedAt: new Date(at_ms).toISOString(), ...letter }));
+    return this.letters.latest(limit);
   }
 
   commit(progress: ProgressState, models: ReadonlyMap<string, ModelStreamState>, nowMs: number): void {
@@ -134,6 +119,7 @@ export class StateStore implements Store {
     this.labels.expire(nowMs);
     this.database.exec("COMMIT; BEGIN IMMEDIATE");
     this.changes.noteCommit();
+    this.letters.noteCommit();
   }
 
   /** Whatever has not been committed is dropped, just as in a crash. */

@@ -66,11 +66,14 @@ export class BatchBuilder {
     return this.length * (this.features.size + this.attributes.size + this.outputs.size);
   }
 
-  /** Returns the new row's index. `position` is its offset or line number, and `timeMs` is NaN when unknown. */
-  addRow(position: number, timeMs: number, id: string | null): number {
+  /**
+   * Returns the new row's index. `position` is its offset or line number, `timeMs` is NaN when unknown, and `part`
+   * tells apart the rows of one message.
+   */
+  addRow(position: number, timeMs: number, id: string | null, part = 0): number {
     this.times.push(timeMs);
     this.positions.push(position);
-    this.sampleKeys.push(id === null ? mix32(mix32(position) ^ this.partitionHash) : hashText(id));
+    this.sampleKeys.push(id === null ? mix32((mix32(position) + part) ^ this.partitionHash) : hashText(id));
     return this.ids.push(id) - 1;
   }
 

@@ -1,5 +1,7 @@
+import { isUtf8 } from "node:buffer";
 import type { Message } from "../pipeline/source.js";
 import { BatchBuilder, type ColumnSetBuilder } from "./batch-builder.js";
+import type { Half } from "./calls/half.js";
 import type { MissingValues } from "./cell-text.js";
 import { positiveOfTwo } from "./classes.js";
 import { withoutFeatures } from "./clean-batch.js";
@@ -24,54 +26,113 @@ export interface DecodeOptions {
   /** Later events are refused, since they would close every window before them. Infinity in a replay. */
   readonly latestTimeMs: number;
   readonly classesOf: (model: string) => ClassNames;
+  /** The model of messages that name none. */
+  readonly defaultModel?: string;
+  /** Gives a parsed plain event, {@link Events}, a {@link HalfReading} or a {@link Refusal}. By default it parses JSON. */
+  readonly read?: (message: Message) => unknown;
+  /** The position of one row of a message. By default they all share the message's. */
+  readonly placeOfRow?: (position: number, row: number) => number;
 }
 
-/** Turns JSON messages into columns. It never throws: a message that cannot be used becomes a rejection. */
-export function decodeMessages(messages: readonly Message[], options: DecodeOptions): Decoded {
-  const builders = new Builders(options);
-  const updates: ModelUpdate[] = [];
-  const labels: LateLabel[] = [];
-  const rejections: Rejection[] = [];
+/** A message that stands for several plain events, or for one. `timeMs` dates those without a time. */
+export class Events {
+  constructor(
+    readonly events: readonly unknown[],
+    readonly timeMs: number = NaN,
+  ) {}
+}
 
-  const accept = ({ value, offset, timestamp }: Message): Refusal | null => {
-    const parsed = parseMessage(value);
+/** A message that is one half of a call. */
+export class HalfReading {
+  constructor(readonly half: Omit<Half, "position">) {}
+}
+
+/** Turns messages into columns. It never throws: a message that cannot be used becomes a rejection. */
+export function decodeMessages(messages: readonly Message[], options: DecodeOptions): Decoded {
+  const builder = new DecodedBuilder(options);
+  const { read = ({ value }) => parseMessage(value) } = options;
+  let current: Message;
+  const payload = (): string => payloadOf(current.value);
+  for (current of messages) {
+    // Kafka gives −1 for a record without a timestamp.
+    const arrivedMs = Number(current.timestamp) >= 0 ? Number(current.timestamp) : NaN;
+    builder.add(read(current), Number(current.offset), arrivedMs, payload);
+  }
+  return builder.build();
+}
+
+/** Bytes that are not text are kept as base64, so that they can be looked into. */
+function payloadOf(value: Message["value"]): string {
+  if (typeof value === "string" || value === null) return value?.slice(0, LIMITS.keptPayloadBytes) ?? "";
+  if (isUtf8(value) && !value.includes(0)) return value.toString("utf8", 0, LIMITS.keptPayloadBytes);
+  return `base64:${value.toString("base64", 0, (LIMITS.keptPayloadBytes / 4 - 2) * 3)}`;
+}
+
+/** Fills one {@link Decoded}. */
+export class DecodedBuilder {
+  private readonly builders: Builders;
+  private readonly updates: ModelUpdate[] = [];
+  private readonly labels: LateLabel[] = [];
+  private readonly halves: Half[] = [];
+  private readonly rejections: Rejection[] = [];
+
+  constructor(private readonly options: DecodeOptions) {
+    this.builders = new Builders(options);
+  }
+
+  /** `reading` is what {@link DecodeOptions.read} gives. */
+  add(reading: unknown, position: number, arrivedMs: number, payload: () => string): void {
+    if (reading instanceof Events) {
+      const timeMs = Number.isNaN(reading.timeMs) ? arrivedMs : reading.timeMs;
+      const place = this.options.placeOfRow ?? ((message) => message);
+      let kept: string | undefined;
+      reading.events.forEach((event, part) => {
+        const refusal = this.addEvent(event, place(position, part), timeMs, part);
+        if (refusal !== null)
+          this.rejections.push({ ...refusal, position: place(position, part), payload: (kept ??= payload()) });
+      });
+      return;
+    }
+    const refusal =
+      reading instanceof HalfReading
+        ? this.addHalf(reading, position, arrivedMs)
+        : this.addEvent(reading, position, arrivedMs, 0);
+    if (refusal !== null) this.rejections.push({ ...refusal, position, payload: payload() });
+  }
+
+  build(): Decoded {
+    const { updates, labels, rejections, halves } = this;
+    const batches = this.builders.all.map((builder) => withoutFeatures(builder.build(), this.options.ignored));
+    return { batches, updates, labels, rejections, ...(halves.length > 0 && { halves }) };
+  }
+
+  private addHalf({ half }: HalfReading, position: number, arrivedMs: number): Refusal | null {
+    const timeMs = Number.isNaN(half.timeMs) ? arrivedMs : half.timeMs;
+    if (timeMs > this.options.latestTimeMs) return FROM_THE_FUTURE;
+    this.halves.push({ ...half, timeMs, position });
+    return null;
+  }
+
+  private addEvent(parsed: unknown, position: number, arrivedMs: number, part: number): Refusal | null {
+    const { options } = this;
     const message = parsed instanceof Refusal ? parsed : validateMessage(parsed);
     if (message instanceof Refusal) return message;
-    const model = nameOf(message.model) ?? DEFAULT_MODEL;
-    const position = Number(offset);
+    const model = nameOf(message.model) ?? options.defaultModel ?? DEFAULT_MODEL;
     if ("features" in message) {
       const given = message.time ?? null;
-      // Kafka gives −1 for a record without a timestamp.
-      const timeMs = given !== null ? parseTime(given) : Number(timestamp) >= 0 ? Number(timestamp) : NaN;
+      const timeMs = given !== null ? parseTime(given) : arrivedMs;
       if (given !== null && Number.isNaN(timeMs)) return UNREADABLE_TIME;
       if (timeMs > options.latestTimeMs) return FROM_THE_FUTURE;
-      const builder = builders.builderFor(model, nameOf(message.version) ?? DEFAULT_VERSION);
-      fillRow(builder, builder.addRow(position, timeMs, nameOf(message.id)), message, options);
+      const builder = this.builders.builderFor(model, nameOf(message.version) ?? DEFAULT_VERSION);
+      fillRow(builder, builder.addRow(position, timeMs, nameOf(message.id), part), message, options);
     } else if ("uri" in message) {
-      updates.push({ model, version: String(message.version).toWellFormed(), uri: message.uri, position });
+      this.updates.push({ model, version: String(message.version).toWellFormed(), uri: message.uri, position });
     } else {
-      labels.push({
-        model,
-        id: String(message.id).toWellFormed(),
-        label: typeof message.label === "boolean" ? String(message.label) : message.label,
-        position,
-      });
+      const label = typeof message.label === "boolean" ? String(message.label) : message.label;
+      this.labels.push({ model, id: String(message.id).toWellFormed(), label, position });
     }
     return null;
-  };
-
-  for (const message of messages) {
-    const refusal = accept(message);
-    if (refusal === null) continue;
-    const payload = message.value?.slice(0, LIMITS.keptPayloadBytes).toString() ?? "";
-    rejections.push({ reason: refusal.reason, detail: refusal.detail, position: Number(message.offset), payload });
   }
-  return {
-    batches: builders.all.map((builder) => withoutFeatures(builder.build(), options.ignored)),
-    updates,
-    labels,
-    rejections,
-  };
 }
 
 const FROM_THE_FUTURE = new Refusal(

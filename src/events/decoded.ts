@@ -1,7 +1,8 @@
+import type { Half } from "./calls/half.js";
 import type { ColumnBatch } from "./column-batch.js";
 
 /** A closed set, because it is a metric label. */
-export type RejectionReason = "malformed" | "invalid" | "oversized" | "late" | "future" | "limit";
+export type RejectionReason = "malformed" | "invalid" | "oversized" | "late" | "future" | "limit" | "unpaired";
 
 /** A message that was counted, set aside and skipped. */
 export interface Rejection {
@@ -34,4 +35,6 @@ export interface Decoded {
   readonly updates: readonly ModelUpdate[];
   readonly labels: readonly LateLabel[];
   readonly rejections: readonly Rejection[];
+  /** Requests and responses that become rows once the engine has paired them. */
+  readonly halves?: readonly Half[];
 }

@@ -1,6 +1,12 @@
 /** What one event may hold. Past these it is rejected with the reason; docs/events.md lists them for users. */
 export const LIMITS = {
   eventBytes: 1024 * 1024,
+  /** Of a message whose headers or topic say that it is a model server's, and so may hold many rows. */
+  callBytes: 16 * 1024 * 1024,
+  rowsPerMessage: 100_000,
+  valuesPerMessage: 2_000_000,
+  /** Levels of lists and objects, where they are flattened. */
+  nesting: 32,
   features: 4096,
   attributes: 32,
   classes: 1000,

@@ -27,22 +27,60 @@ export function repairPythonJson(text: string): string {
   return repaired + text.slice(copied);
 }
 
-/** The parsed value, or a {@link Refusal}. */
-export function parseMessage(value: Buffer | string | null): unknown {
+const MAY_HAVE_LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
+
+/** Whole numbers that a double cannot hold become strings, and so keep every digit. */
+function quoteLongIntegers(text: string): string {
+  const number = /-?\d[\d.eE+-]*/y;
+  let [quoted, copied, inString] = ["", 0, false];
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (inString && character === "\\") at++;
+    else if (character === '"') inString = !inString;
+    else if (!inString) {
+      number.lastIndex = at;
+      const token = number.exec(text)?.[0];
+      if (token === undefined) continue;
+      if (/^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token))) {
+        quoted += `${text.slice(copied, at)}"${token}"`;
+        copied = at + token.length;
+      }
+      at += token.length - 1;
+    }
+  }
+  return quoted + text.slice(copied);
+}
+
+/** What `value` was `parsed` to, with whole numbers above 2^53 as strings. */
+export function withLongIntegers(parsed: unknown, value: Buffer | string): unknown {
+  const text = value.toString();
+  return parsed instanceof Refusal || !MAY_HAVE_LONG_INTEGER.test(text) ? parsed : parseText(quoteLongIntegers(text));
+}
+
+const isRounded = (name: unknown): boolean => typeof name === "number" && Math.abs(name) > Number.MAX_SAFE_INTEGER;
+
+/** The parsed value, or a {@link Refusal}. A numeric `id` or `version` keeps its digits however long it is. */
+export function parseMessage(value: Buffer | string | null, mostBytes: number = LIMITS.eventBytes): unknown {
   if (value === null || value.length === 0)
     return new Refusal("malformed", "The message is empty. Send a JSON object.");
-  const bytes =
-    typeof value === "string" && value.length * 3 > LIMITS.eventBytes ? Buffer.byteLength(value) : value.length;
-  if (bytes > LIMITS.eventBytes) {
+  const bytes = typeof value === "string" && value.length * 3 > mostBytes ? Buffer.byteLength(value) : value.length;
+  if (bytes > mostBytes) {
     return new Refusal(
       "oversized",
-      `The message has ${bytes} bytes; the limit is ${LIMITS.eventBytes}. Send one event per message.`,
+      `The message has ${bytes} bytes; the limit is ${mostBytes}. Send one event per message.`,
     );
   }
   if (typeof value !== "string" && !isUtf8(value)) {
     return new Refusal("malformed", "The message is not UTF-8 text. Send JSON encoded as UTF-8.");
   }
   const text = value.toString();
+  const parsed = parseText(text) as { id?: unknown; version?: unknown } | null;
+  if (!isRounded(parsed?.id) && !isRounded(parsed?.version)) return parsed;
+  const { id, version } = withLongIntegers(parsed, text) as { id?: unknown; version?: unknown };
+  return { ...parsed, id, version };
+}
+
+function parseText(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

@@ -1,5 +1,6 @@
 const ISO_TIME =
-  /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s?(?:Z|UTC|([+-])(\d\d)(?::?(\d\d))?)?)?$/i;
+  /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,12}))?)?\s?(?:Z|UTC|GMT|([+-])(\d\d)(?::?(\d\d)(?::?(\d\d))?)?(?: UTC)?)?)?$/i;
+const BASIC_TIME = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/i;
 const EPOCH = /^\d+(?:\.\d+)?$/;
 
 /**
@@ -8,16 +9,16 @@ const EPOCH = /^\d+(?:\.\d+)?$/;
  */
 export function parseTime(value: string | number): number {
   if (typeof value === "number") return epochMs(value);
-  const parts = ISO_TIME.exec(value);
+  const parts = ISO_TIME.exec(value) ?? ISO_TIME.exec(value.trim().replace(BASIC_TIME, "$1-$2-$3T$4:$5:$6"));
   if (parts === null) return EPOCH.test(value) ? epochMs(Number(value)) : NaN;
   const field = (index: number): number => (parts[index] === undefined ? 0 : Number(parts[index]));
   const [year, month, day, hour, minute, second] = [field(1), field(2), field(3), field(4), field(5), field(6)];
   if (year < 100 || month < 1 || month > 12 || day < 1 || hour > 23 || minute > 59 || second > 60) return NaN;
-  if (field(9) > 23 || field(10) > 59) return NaN;
+  if (field(9) > 23 || field(10) > 59 || field(11) > 59) return NaN;
   if (day > 28 && Date.UTC(year, month - 1, day) >= Date.UTC(year, month, 1)) return NaN;
   const milliseconds = parts[7] === undefined ? 0 : Number(parts[7].padEnd(3, "0").slice(0, 3));
-  const offsetMinutes = (parts[8] === "-" ? -1 : 1) * (field(9) * 60 + field(10));
-  return Date.UTC(year, month - 1, day, hour, minute - offsetMinutes, second, milliseconds);
+  const offsetSeconds = (parts[8] === "-" ? -1 : 1) * (field(9) * 3600 + field(10) * 60 + field(11));
+  return Date.UTC(year, month - 1, day, hour, minute, second - offsetSeconds, milliseconds);
 }
 
 /** The size tells the unit: between 1973 and 5138 the four units do not overlap. */

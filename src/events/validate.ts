@@ -87,7 +87,7 @@ function checkFields(field: string, fields: unknown, most: number): Refusal | nu
     if (name.length > LIMITS.nameLength) return tooLong(`A name in "${field}"`);
     if (!isScalar(fields[name])) {
       return invalid(
-        `${JSON.stringify(name)} in "${field}" is a list or an object. Give each of its values its own name.`,
+        `${JSON.stringify(name)} in "${field}" is a list or an object. Give each of its values its own name, or set input.fields to have it flattened.`,
       );
     }
   }
@@ -114,7 +114,9 @@ function checkUpdate(update: Record<string, unknown>): Refusal | null {
 
 function checkLabel(label: Record<string, unknown>): Refusal | null {
   if (!("label" in label)) {
-    return invalid('The message has no "features" (a prediction), "label" (a late label) or "uri" (a model update).');
+    return invalid(
+      'The message has no "features" (a prediction), "label" (a late label) or "uri" (a model update). Map other JSON with input.fields.',
+    );
   }
   if (isAbsent(label.id)) return invalid('A late label needs the "id" of its prediction.');
   if (isAbsent(label.label) || !isScalar(label.label)) return invalid('"label" must be a number, string or boolean.');

@@ -1,10 +1,11 @@
 import type { Alert } from "../alerts/alert.js";
 import { AlertBook, type AlertChange } from "../alerts/alert-book.js";
 import type { AuditRecord } from "../audit/report.js";
+import type { CallLayout } from "../events/calls/half.js";
 import { MissingValues } from "../events/cell-text.js";
 import { withMissing, withoutFeatures } from "../events/clean-batch.js";
 import { rowRange } from "../events/column-batch.js";
-import { decodeMessages } from "../events/decode.js";
+import { decodeMessages, type DecodeOptions } from "../events/decode.js";
 import type { Decoded, Rejection } from "../events/decoded.js";
 import { LIMITS } from "../events/limits.js";
 import type { Logger } from "../logger.js";
@@ -14,6 +15,7 @@ import type { ModelSettings } from "../settings/model-settings.js";
 import { logFirstWindow, logPinned } from "./blind-spots.js";
 import { ModelStream, type ModelStreamState } from "./model-stream.js";
 import { alertOnAudit, endSilence, watchForSilence } from "./outright-alerts.js";
+import { pairHalves, rejectUnpaired } from "./pairing.js";
 import { Progress } from "./progress.js";
 import { rejectRows } from "./reject-rows.js";
 import type { Receipt, SourceBatch } from "./source.js";
@@ -34,6 +36,9 @@ export interface EngineOptions {
   /** More spellings of a missing value, and features to leave out. */
   readonly columns: { readonly missing: readonly string[]; readonly ignore: readonly string[] };
   readonly logger: Logger;
+  /** The model of messages that name none. */
+  readonly defaultModel?: string;
+  readonly layoutOf?: (model: string) => CallLayout;
   settingsOf(model: string): ModelSettings;
   referenceFileOf(model: string): ReferenceRows | undefined;
 }
@@ -76,25 +81,21 @@ export class Engine {
     return this.durableOffsets.get(partition);
   }
 
-  decode(batch: SourceBatch): Decoded {
+  /** It reads settings and the clock, but no state. */
+  decode(batch: SourceBatch, read?: DecodeOptions["read"]): Decoded {
     if ("decoded" in batch) return batch.decoded;
-    return decodeMessages(batch.messages, {
-      partition: batch.partition,
-      missing: this.missing,
-      ignored: this.options.columns.ignore,
-      latestTimeMs: this.options.clock === null ? Infinity : this.now() + LIMITS.futureMs,
-      classesOf: (model) => this.options.settingsOf(model),
-    });
+    return decodeMessages(batch.messages, { ...this.decodeOptions(batch.partition), read });
   }
 
-  ingest({ partition, nextOffset }: Pick<SourceBatch, "partition" | "nextOffset">, decoded: Decoded): Receipt {
+  ingest({ partition, nextOffset }: Pick<SourceBatch, "partition" | "nextOffset">, arrived: Decoded): Receipt {
     const { store } = this.options;
+    const decoded = this.pair(partition, arrived);
     const nowMs = this.now();
     const refused: Rejection[][] = [];
     const refuse = (position: number, message: object, detail = TOO_MANY_MODELS): void =>
       void refused.push([{ reason: "limit", detail, position, payload: JSON.stringify(message) }]);
 
-    this.progress.observe(partition, decoded.batches, nowMs);
+    this.progress.observe(partition, arrived.batches, nowMs);
     for (const [name, batches] of byModel(decoded.batches)) {
       const model = this.modelNamed(name);
       if (model === null)
@@ -125,9 +126,7 @@ export class Engine {
     const accepted = decodedCount - refused.flat().length;
     const rejections = [...decoded.rejections, ...refused.flat()].sort((a, b) => a.position - b.position);
     this.progress.accepted += accepted;
-    for (const { reason } of rejections)
-      this.progress.rejected.set(reason, (this.progress.rejected.get(reason) ?? 0) + 1);
-    if (rejections.length > 0) store.addDeadLetters(partition, rejections, nowMs);
+    this.setAside(partition, rejections);
     if (nextOffset !== undefined) this.progress.offsets.set(partition, nextOffset);
     this.progressed = true;
     this.advance();
@@ -143,6 +142,8 @@ export class Engine {
     const caughtUp =
       idleMs !== Infinity && [...this.progress.backlog.values()].every((messages) => messages < Infinity);
     const unread = this.progress.unread();
+    // The other half may be among the unread messages, however long ago this one came.
+    this.expireHalves(nowMs, idleMs === Infinity ? -Infinity : Math.min(...unread.values()));
     for (const model of this.models.values()) {
       if (model.endWarmUp(nowMs, unread)) this.changed.add(model);
       const ownMs = model.clock.isIdle(nowMs, idleMs) ? model.clock.coastingTimeMs(nowMs) : model.clock.timeMs;
@@ -156,9 +157,12 @@ export class Engine {
     }
   }
 
-  /** At the end of a replay: closes every window. */
-  finish(): void {
+  /** At the end of a replay: closes every window. Returns the first of the halves that were left unpaired. */
+  finish(): Rejection[] {
     for (const name of this.models.keys()) this.modelNamed(name)?.finish(this.now());
+    const first = this.expireHalves(Infinity, Infinity);
+    while (this.options.store.pairs.waiting > 0) this.expireHalves(Infinity, Infinity);
+    return first;
   }
 
   /** Takes up settings that have been reloaded. */
@@ -183,6 +187,44 @@ export class Engine {
     this.changed.clear();
     this.progressed = false;
     return this.happenings.splice(0);
+  }
+
+  /** Replaces halves with the rows of the calls they complete. What has no halves is returned as it is. */
+  protected pair(partition: string, decoded: Decoded): Decoded {
+    if (decoded.halves === undefined || decoded.halves.length === 0) return decoded;
+    const { store, layoutOf = () => ({}) } = this.options;
+    const nowMs = this.now();
+    this.progress.observe(partition, [{ times: Float64Array.from(decoded.halves, ({ timeMs }) => timeMs) }], nowMs);
+    const state = { pairs: store.pairs, tally: this.progress.pairs, nowMs };
+    return pairHalves(decoded, state, this.decodeOptions(partition), layoutOf);
+  }
+
+  private expireHalves(nowMs: number, readToMs: number): Rejection[] {
+    return this.options.store.pairs.expire(nowMs, readToMs).map((unpaired) => {
+      const rejection = rejectUnpaired(unpaired);
+      this.progress.pairs[unpaired.half.side === "request" ? "unpairedRequests" : "unpairedResponses"]++;
+      this.setAside(unpaired.partition, [rejection]);
+      return rejection;
+    });
+  }
+
+  private setAside(partition: string, rejections: readonly Rejection[]): void {
+    if (rejections.length === 0) return;
+    const { rejected } = this.progress;
+    for (const { reason } of rejections) rejected.set(reason, (rejected.get(reason) ?? 0) + 1);
+    this.options.store.addDeadLetters(partition, rejections, this.now());
+    this.progressed = true;
+  }
+
+  private decodeOptions(partition: string): DecodeOptions {
+    return {
+      partition,
+      missing: this.missing,
+      ignored: this.options.columns.ignore,
+      latestTimeMs: this.options.clock === null ? Infinity : this.now() + LIMITS.futureMs,
+      classesOf: (model) => this.options.settingsOf(model),
+      defaultModel: this.options.defaultModel,
+    };
   }
 
   private now(): number {

@@ -15,7 +15,7 @@ import { InputError } from "../errors.js";
 import type { Rejection } from "../events/decoded.js";
 import type { Engine, Happening } from "./engine.js";
 import { slicesOf } from "./slices.js";
-import type { Receipt, Sink, SourceBatch } from "./source.js";
+import type { Receipt, Sink, SourceBatch, WireFormats } from "./source.js";
 
 interface Work {
   readonly run: () => void;
@@ -48,7 +48,10 @@ export class Pipeline implements Sink {
   private committedAt = performance.now();
   private commitCostMs = 0;
 
-  constructor(private readonly engine: Engine) {
+  constructor(
+    private readonly engine: Engine,
+    private readonly formats?: WireFormats,
+  ) {
     const ticks = interval(TICK_MS).pipe(
       takeUntil(this.stopping),
       map((): Work => ({ run: () => engine.advance() })),
@@ -68,13 +71,20 @@ export class Pipeline implements Sink {
     happenings.connect();
   }
 
-  push(batch: SourceBatch): Promise<Receipt> {
-    return this.enqueue(() => {
-      const receipts = Array.from(slicesOf(batch), (slice) => this.engine.ingest(slice, this.engine.decode(slice)));
-      const rejections = receipts.flatMap((receipt) => receipt.rejections);
-      for (const rejection of rejections) this.rejections.next(rejection);
-      return { accepted: receipts.reduce((total, { accepted }) => total + accepted, 0), rejections };
-    });
+  async push(batch: SourceBatch): Promise<Receipt> {
+    const receipts: Receipt[] = [];
+    for (const slice of slicesOf(batch)) {
+      // Decoding needs no state, so it takes no turn, and what it waits for holds up nothing else.
+      const read = "messages" in slice ? await this.formats?.readerFor(slice.messages, slice.topic) : undefined;
+      const decoded = this.engine.decode(slice, read);
+      const receipt = await this.enqueue(() => this.engine.ingest(slice, decoded));
+      for (const rejection of receipt.rejections) this.rejections.next(rejection);
+      receipts.push(receipt);
+    }
+    return {
+      accepted: receipts.reduce((total, { accepted }) => total + accepted, 0),
+      rejections: receipts.flatMap(({ rejections }) => rejections),
+    };
   }
 
   /** Runs a change between two batches and commits it. An InputError from `change` reaches the caller alone. */

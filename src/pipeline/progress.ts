@@ -1,8 +1,18 @@
-import type { ColumnBatch } from "../events/column-batch.js";
 import type { RejectionReason } from "../events/decoded.js";
 import { EventClock, type EventClockState } from "../windows/event-clock.js";
 
+/** What became of the halves of logged calls. */
+export interface PairTally {
+  /** Calls whose request and response met. */
+  paired: number;
+  duplicates: number;
+  /** Halves that were given up on. Each is also a rejection. */
+  unpairedRequests: number;
+  unpairedResponses: number;
+}
+
 export interface ProgressState {
+  readonly pairs: Readonly<PairTally>;
   readonly accepted: number;
   readonly rejected: ReadonlyMap<RejectionReason, number>;
   readonly offsets: ReadonlyMap<string, string>;
@@ -20,11 +30,13 @@ export class Progress {
   accepted: number;
   readonly rejected: Map<RejectionReason, number>;
   readonly offsets: Map<string, string>;
+  readonly pairs: PairTally;
   readonly backlog = new Map<string, number>();
   private readonly clocks: Map<string, EventClock>;
 
   constructor(nowMs: number, state?: ProgressState) {
     this.accepted = state?.accepted ?? 0;
+    this.pairs = { paired: 0, duplicates: 0, unpairedRequests: 0, unpairedResponses: 0, ...state?.pairs };
     this.rejected = new Map(state?.rejected);
     this.offsets = new Map(state?.offsets);
     this.clocks = new Map(
@@ -37,7 +49,7 @@ export class Progress {
     return { read: this.accepted + rejected, accepted: this.accepted, rejected };
   }
 
-  observe(partition: string, batches: readonly ColumnBatch[], nowMs: number): void {
+  observe(partition: string, batches: readonly { readonly times: Float64Array }[], nowMs: number): void {
     if (batches.length === 0) return;
     const clock = this.clocks.get(partition) ?? new EventClock(nowMs);
     this.clocks.set(partition, clock);
@@ -60,6 +72,6 @@ export class Progress {
 
   toState(): ProgressState {
     const clocks = new Map([...this.clocks].map(([partition, clock]) => [partition, clock.toState()]));
-    return { accepted: this.accepted, rejected: this.rejected, offsets: this.offsets, clocks };
+    return { accepted: this.accepted, rejected: this.rejected, offsets: this.offsets, clocks, pairs: this.pairs };
   }
 }

@@ -4,17 +4,18 @@ import type { SourceBatch } from "./source.js";
 const MOST_BYTES = 1024 * 1024;
 const MOST_MESSAGES = 2048;
 
-/** Cuts a batch of messages into slices of bounded size. Only the last moves the offset. */
+/** Cuts a batch of messages into slices of bounded size. Each moves the offset, since a commit may fall between two. */
 export function* slicesOf(batch: SourceBatch): Iterable<SourceBatch> {
   if ("decoded" in batch) {
     yield batch;
     return;
   }
-  const { partition, messages } = batch;
+  const { messages } = batch;
   let [start, bytes] = [0, 0];
   for (let next = 0; next < messages.length; next++) {
     if (bytes >= MOST_BYTES || next - start === MOST_MESSAGES) {
-      yield { partition, messages: messages.slice(start, next) };
+      const nextOffset = batch.nextOffset === undefined ? undefined : String(messages[next].offset);
+      yield { ...batch, messages: messages.slice(start, next), nextOffset };
       [start, bytes] = [next, 0];
     }
     bytes += messages[next].value?.length ?? 0;

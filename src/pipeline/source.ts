@@ -18,12 +18,23 @@ export interface Message {
 interface Placed {
   /** An ordered log of messages: "kafka:TOPIC:3", "http" or "file". */
   readonly partition: string;
+  /** The Kafka topic, which is all that marks some formats. */
+  readonly topic?: string;
   /** Where to resume after this batch. It is saved with the state that the batch changed. */
   readonly nextOffset?: string;
 }
 
-/** JSON messages for the pipeline to decode, or rows that the source has already put in columns. */
+/** Messages for the pipeline to decode, or rows that the source has already put in columns. */
 export type SourceBatch = Placed & ({ readonly messages: readonly Message[] } | { readonly decoded: Decoded });
+
+/** Messages cannot be decoded until something outside is back. The source offers them again from its next offset. */
+export class NotYet extends Error {}
+
+/** Reads messages that are not plain events. It keeps nothing that the result depends on, so it may run anywhere. */
+export interface WireFormats {
+  /** Fetches what the messages need, and gives the `read` of their DecodeOptions. Rejects with {@link NotYet}. */
+  readerFor(messages: readonly Message[], topic?: string): Promise<(message: Message) => unknown>;
+}
 
 export interface Receipt {
   readonly accepted: number;
@@ -32,7 +43,10 @@ export interface Receipt {
 
 /** The pipeline, as a source sees it. */
 export interface Sink {
-  /** Resolves once the batch is processed. Awaiting it before reading on is the back-pressure. */
+  /**
+   * Resolves once the batch is processed. Awaiting it before reading on is the back-pressure. After a rejection with
+   * {@link NotYet} the sink is still sound, and may have taken the batch's beginning.
+   */
   push(batch: SourceBatch): Promise<Receipt>;
   /** The first offset not yet processed, in this run or an earlier one. A source must resume exactly there. */
   nextOffset(partition: string): string | undefined;

@@ -1,5 +1,6 @@
 import type { Alert } from "../alerts/alert.js";
 import type { AlertChange } from "../alerts/alert-book.js";
+import type { Half } from "../events/calls/half.js";
 import type { ColumnBatch } from "../events/column-batch.js";
 import type { LateLabel, ModelUpdate, Rejection } from "../events/decoded.js";
 import type { WindowReport } from "../evaluation/report.js";
@@ -17,6 +18,7 @@ export interface Store {
   readonly references: ReferenceStore;
   readonly windows: WindowStore;
   readonly labels: LabelStore;
+  readonly pairs: PairStore;
   load(): { progress: ProgressState | undefined; models: ReadonlyMap<string, ModelStreamState> };
   forgetModel(name: string): void;
   saveAlert(alert: Alert, change: AlertChange, nowMs: number): void;
@@ -57,4 +59,23 @@ export interface Joined {
 export interface LabelStore {
   addPredictions(serial: number, rows: ColumnBatch, nowMs: number): Joined[];
   addLabels(model: string, labels: readonly LateLabel[], nowMs: number): Joined[];
+}
+
+/** A half that is given up on, and where it came from. */
+export interface Unpaired {
+  readonly half: Half;
+  readonly partition: string;
+  readonly cause: "time" | "room";
+}
+
+/** Holds each half of a call until the other comes, whichever is first. */
+export interface PairStore {
+  readonly waiting: number;
+  /** The other half, if it was waiting. A duplicate repeats a half that waits, or one of a call that was lately paired. */
+  offer(half: Half, partition: string, nowMs: number): Half | "waiting" | "duplicate";
+  /**
+   * Gives up on halves past the store's bounds, and on some that have waited their time both by the clock and by
+   * `readToMs`, the event time up to which every partition has been read. Call it until it gives none.
+   */
+  expire(nowMs: number, readToMs: number): Unpaired[];
 }

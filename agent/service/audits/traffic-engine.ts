@@ -30,7 +30,8 @@ export class TrafficEngine extends Engine {
     return (this.traffic.get(model)?.versions() ?? []).filter((version) => live?.includes(version) ?? true);
   }
 
-  override ingest(source: Pick<SourceBatch, "partition" | "nextOffset">, decoded: Decoded): Receipt {
+  override ingest(source: Pick<SourceBatch, "partition" | "nextOffset">, arrived: Decoded): Receipt {
+    const decoded = this.pair(source.partition, arrived);
     const receipt = super.ingest(source, decoded);
     const refused = new Set(receipt.rejections.map(({ position }) => position));
     const taken = decoded.batches.filter(({ positions }) => !positions.every((position) => refused.has(position)));

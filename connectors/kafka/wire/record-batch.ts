@@ -1,4 +1,4 @@
-import type { Message } from "../../../src/pipeline/source.js";
+import type { Message, MessageHeaders } from "../../../src/pipeline/source.js";
 import { decompress } from "../codecs/decompress.js";
 import { ByteReader } from "./byte-reader.js";
 
@@ -62,15 +62,30 @@ export class RecordBatch {
       const end = reader.skip(1) + length; // Past the record's attributes, which are unused.
       const timeDelta = reader.varint();
       const offset = this.firstOffset + reader.varint();
-      reader.skip(Math.max(0, reader.varint())); // The key.
+      const keyBytes = reader.varint();
+      const key = keyBytes > 0 ? reader.bytes(keyBytes) : undefined;
       const valueBytes = reader.varint();
       const value = valueBytes < 0 ? null : reader.bytes(valueBytes);
-      reader.skip(end - reader.at); // The headers.
+      const headers = readHeaders(reader);
+      reader.skip(end - reader.at);
       const time = stampedByBroker ? baseTime : baseTime + timeDelta;
-      if (offset >= from) messages.push({ value, offset, timestamp: time < 0 ? undefined : time });
+      if (offset >= from) messages.push({ value, key, headers, offset, timestamp: time < 0 ? undefined : time });
     }
     return messages;
   }
+}
+
+/** Of a repeated name the last counts, as in Kafka's own clients. */
+function readHeaders(reader: ByteReader): MessageHeaders | undefined {
+  let left = reader.varint();
+  if (left <= 0) return undefined;
+  const headers = Object.create(null) as Record<string, Buffer>;
+  for (; left > 0; left--) {
+    const name = reader.bytes(reader.varint()).toString().toLowerCase();
+    const valueBytes = reader.varint();
+    if (valueBytes >= 0) headers[name] = reader.bytes(valueBytes);
+  }
+  return headers;
 }
 
 /** The whole batches in `records`. One that the fetch size cut short comes again with the next fetch. */

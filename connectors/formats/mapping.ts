@@ -1,0 +1,160 @@
+// Makes plain events of any JSON, Avro or Protobuf record, by the paths in `input.fields`.
+import type { CallLayout } from "../../src/events/calls/half.js";
+import { rowId } from "../../src/events/calls/join.js";
+import { nameColumns } from "../../src/events/calls/name-columns.js";
+import { LIMITS } from "../../src/events/limits.js";
+import type { Scalar } from "../../src/events/validate.js";
+import { flatValues } from "./rows.js";
+import type { Mapping } from "./settings.js";
+import {
+  checkDepth,
+  checkName,
+  checkRows,
+  checkValues,
+  isList,
+  isObject,
+  isScalar,
+  type JsonObject,
+  orRefusal,
+  refuse,
+  required,
+  textOf,
+} from "./values.js";
+
+const ROLES = ["score", "prediction", "label", "id", "time", "model", "version"] as const;
+
+type Flat = Record<string, Scalar>;
+type Find = (path: string) => unknown;
+
+export class FieldMapping {
+  /** Paths that have a role, and so are not features. */
+  private readonly taken: ReadonlySet<string>;
+
+  constructor(
+    private readonly fields: Mapping,
+    private readonly layoutOf: (model: string) => CallLayout,
+  ) {
+    const { attributes = "attributes" } = fields;
+    const paths = [
+      ...ROLES.map((role) => fields[role] ?? role),
+      ...(typeof attributes === "string" ? [attributes] : Object.values(attributes)),
+    ];
+    this.taken = new Set(paths.map(dotted));
+  }
+
+  /** Null when the record has none of the mapping's score, prediction and label. */
+  eventsOf(record: unknown): unknown[] | null {
+    const rows = this.fields.rows === undefined ? record : valueAt(record, dotted(this.fields.rows));
+    if (!isList(rows)) {
+      const event = this.fields.rows === undefined ? this.eventOf(record, record) : null;
+      return event && [event];
+    }
+    checkRows(rows.length);
+    let [values, fitting] = [0, 0];
+    const events = rows.map((row, at) =>
+      orRefusal(() => {
+        checkValues(values);
+        const event = this.eventOf(row, record, (id) => rowId(id, at, rows.length)) ?? refuse("invalid", this.misfit);
+        values += Object.keys(event.features ?? {}).length;
+        fitting++;
+        return event;
+      }),
+    );
+    checkValues(values);
+    return fitting > 0 || this.fields.rows !== undefined ? events : null;
+  }
+
+  get misfit(): string {
+    const [score, prediction, label] = (["score", "prediction", "label"] as const).map((role) =>
+      JSON.stringify(this.fields[role] ?? role),
+    );
+    return `The message has nothing at ${score} (the score), ${prediction} (the prediction) or ${label} (a late label). Give their paths in input.fields.`;
+  }
+
+  /** What the row lacks is looked for in the whole message, which its rows may share a model, time or id through. */
+  private eventOf(row: unknown, message: unknown, idInRow = (id: string): string => id): JsonObject | null {
+    const { fields } = this;
+    const find: Find = (path) =>
+      valueAt(row, dotted(path)) ?? (row === message ? undefined : valueAt(message, dotted(path)));
+    const [score, prediction, label, given, time, model, version] = ROLES.map((role) => find(fields[role] ?? role));
+    const isShared = textOf(given) !== "" && valueAt(row, dotted(fields.id ?? "id")) === undefined;
+    const id = isShared ? idInRow(textOf(given)) : given;
+    if ((score ?? prediction ?? null) === null) return (label ?? null) === null ? null : { id, model, label };
+    const features = this.featuresOf(row, find, textOf(model));
+    const attributes = gather(fields.attributes ?? "attributes", find, this.taken);
+    return { id, time, model, version, features, attributes, score, prediction: only(prediction), label: only(label) };
+  }
+
+  private featuresOf(row: unknown, find: Find, model: string): Flat {
+    const { features: where } = this.fields;
+    const root = where === undefined ? (find("features") ?? row) : typeof where === "string" ? find(where) : undefined;
+    const values = isList(root) ? flatValues(root) : null;
+    if (values !== null && values.length > 0) {
+      const names = required(nameColumns([{ name: "", values, fractional: false }], 1, this.layoutOf(model)));
+      return Object.fromEntries(names.map((name, at) => [name, values[at]]));
+    }
+    const features =
+      where === undefined && root === row ? flatten(row, this.taken) : gather(where ?? "features", find, this.taken);
+    if (Object.keys(features).length > 0) return features;
+    return refuse("invalid", "The message has no features where input.fields.features says. Check that path.");
+  }
+}
+
+function dotted(path: string): string {
+  return /[$[]/.test(path) ? path.replace(/\[(\d+)\]/g, ".$1").replace(/^\$?\./, "") : path;
+}
+
+/** A key may itself hold dots. Only a record's own keys count, so no path leads to a prototype. */
+function valueAt(value: unknown, path: string): unknown {
+  if (isScalar(value)) return undefined;
+  const members = value as JsonObject;
+  if (Object.hasOwn(members, path)) return members[path];
+  for (let dot = path.indexOf("."); dot >= 0; dot = path.indexOf(".", dot + 1)) {
+    const key = path.slice(0, dot);
+    if (Object.hasOwn(members, key)) return valueAt(members[key], path.slice(dot + 1));
+  }
+  return undefined;
+}
+
+/** `predict` gives a list even for one row. */
+function only(value: unknown): unknown {
+  return isList(value) && value.length === 1 ? value[0] : value;
+}
+
+function gather(where: NonNullable<Mapping["features"]>, find: Find, taken: ReadonlySet<string>): Flat {
+  if (typeof where === "string") {
+    const found = find(where);
+    if (!isObject(found)) return found === undefined || found === null ? {} : gather([where], find, taken);
+    const prefix = `${dotted(where)}.`;
+    const inside = [...taken].filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length));
+    return flatten(found, new Set(inside));
+  }
+  const named = Array.isArray(where) ? where.map((path) => [dotted(path), path]) : Object.entries(where);
+  const found = named
+    .map(([name, path]): [string, unknown] => [name, find(path)])
+    .filter(([, value]) => value !== undefined);
+  return flatten(Object.fromEntries(found), new Set());
+}
+
+/** Every value under its path, as "address.city" or "history.0". */
+function flatten(root: unknown, skipped: ReadonlySet<string>): Flat {
+  const flat = Object.create(null) as Flat;
+  let count = 0;
+  const visit = (value: unknown, name: string, depth: number): void => {
+    if (skipped.has(name)) return;
+    checkDepth(depth);
+    if (isScalar(value)) {
+      if (++count > LIMITS.features)
+        refuse(
+          "limit",
+          `The message flattens to more than ${LIMITS.features} values. List those you need in input.fields.`,
+        );
+      flat[name] = value;
+      return;
+    }
+    for (const [key, member] of Object.entries(value as JsonObject))
+      visit(member, checkName(name === "" ? key : `${name}.${key}`, "A field's path"), depth + 1);
+  };
+  visit(root, "", 0);
+  return flat;
+}
