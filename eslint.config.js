@@ -20,7 +20,7 @@ export default defineConfig(
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ["{src,connectors,agent,dashboards,scripts}/**/*.ts"],
+    files: ["{src,connectors,agent,dashboards,scripts}/**/*.{ts,tsx}"],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

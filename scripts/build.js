@@ -1,8 +1,7 @@
 // Compiles the package into dist/ and copies the files it reads at run time.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import typescript from "typescript";
 import { BUILD_STAMP, sourceFingerprint } from "./fingerprint.js";
 
 const fingerprint = sourceFingerprint();
@@ -12,11 +11,6 @@ rmSync("dist", { recursive: true, force: true });
 // The compiler writes to standard error so that `npm pack --json` stays parseable.
 execFileSync(process.execPath, [compiler, "-p", "tsconfig.build.json"], { stdio: ["ignore", 2, 2] });
 cpSync("agent/demo/models", "dist/agent/demo/models", { recursive: true });
-cpSync("dashboards/web", "dist/dashboards/web", { recursive: true, filter: (path) => !path.endsWith(".ts") });
-const page = typescript.transpile(readFileSync("dashboards/web/status.ts", "utf8"), {
-  target: "ES2022",
-  module: "ES2022",
-});
-writeFileSync("dist/dashboards/web/status.js", page);
+await import("./build-assets.js");
 chmodSync("dist/agent/cli.js", 0o755);
 writeFileSync(BUILD_STAMP, fingerprint);

@@ -11,18 +11,23 @@ import { silentLogger } from "../../src/logger.js";
 import { formatAuditReport } from "../audit-worker/format-report.js";
 import type { ConfigSource } from "../config/flags.js";
 import { type Config, DEFAULT_ADDRESS } from "../config/schema.js";
+import { VALUATION_MODEL, VALUATIONS_PER_WINDOW } from "../demo/bystanders.js";
 import { LOAN_MODELS } from "../demo/loan-simulator.js";
-import { EVENTS_PER_WINDOW } from "../demo/story.js";
+import { openInBrowser } from "../demo/open-browser.js";
+import { DEMO_MODEL, EVENTS_PER_WINDOW } from "../demo/story.js";
 import { plainLogger, untilInterrupted } from "../output/terminal.js";
 import { type Agent, startAgent } from "../service/agent.js";
 
 export async function demoCommand(configure: ConfigSource): Promise<void> {
   const configured = configure({
     window: EVENTS_PER_WINDOW,
-    baseline: LOAN_MODELS[1],
+    models: {
+      [DEMO_MODEL]: { baseline: LOAN_MODELS[1] },
+      [VALUATION_MODEL]: { window: VALUATIONS_PER_WINDOW, referenceEvents: 5 * VALUATIONS_PER_WINDOW },
+    },
     // Small samples, and none of the slowest check, keep the wait to a few seconds.
     audit: { rows: 60, ledger: { rows: 40 }, examples: 2, checks: { "shap-fragility": "off" } },
-    retention: { summaries: 24, predictions: 0 },
+    retention: { summaries: 24, predictions: 5 * EVENTS_PER_WINDOW },
   });
   // Simulated events must never reach a real agent's state or consumer group, nor page anyone.
   const config = {
@@ -36,7 +41,8 @@ export async function demoCommand(configure: ConfigSource): Promise<void> {
   try {
     const agent = await startOnFreePort(config, AbortSignal.any([interrupted, trafficEnded.signal]));
     console.log("Plumbline demo: a simulated lender, scored by a real ONNX model. Three things are about to go wrong.");
-    console.log(`Status page: ${agent.url}/   Metrics: ${agent.url}/metrics\n`);
+    console.log(`Dashboard: ${agent.url}/   Metrics: ${agent.url}/metrics\n`);
+    openInBrowser(`${agent.url}/`);
     const tell = narrate(agent);
     const traffic = fork(fileURLToPath(new URL("../demo/traffic.js", import.meta.url)), [agent.url], {
       stdio: ["ignore", "ignore", "inherit", "ipc"],

@@ -4,8 +4,9 @@ import type { Server } from "./server.js";
 const PAGE_FOLDER = new URL("../../dashboards/web/", import.meta.url);
 const PAGE_FILES = [
   { route: "/", file: "index.html", type: "text/html" },
-  { route: "/status.js", file: "status.js", type: "text/javascript" },
-  { route: "/status.css", file: "status.css", type: "text/css" },
+  { route: "/assets/app.js", file: "assets/app.js", type: "text/javascript" },
+  { route: "/assets/app.css", file: "assets/app.css", type: "text/css" },
+  { route: "/assets/icon.svg", file: "assets/icon.svg", type: "image/svg+xml" },
 ];
 
 export function addDashboardFiles(server: Server): void {

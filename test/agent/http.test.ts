@@ -59,7 +59,7 @@ test("events come as lines, an object or an array, and each bad one is named wit
   const metrics = await (await fetch(`${agent.url}/metrics`)).text();
   expect(metrics).toContain('plumbline_events_rejected_total{reason="malformed"} 11');
   expect(metrics + agent.output()).not.toContain("hunter2");
-  for (const path of ["/", "/status.js", "/status.css", "/healthz", "/readyz"])
+  for (const path of ["/", "/assets/app.js", "/assets/app.css", "/healthz", "/readyz"])
     expect((await fetch(agent.url + path)).status).toBe(200);
 
   const [sameState, samePort] = await Promise.all([

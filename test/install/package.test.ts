@@ -38,7 +38,7 @@ test.for([
     });
     await demo.untilPrinted(/keeps serving/);
     expect(demo.output().match(/ALERT, \w+/g)).toEqual(["ALERT, drift", "ALERT, fairness", "ALERT, audit"]);
-    expect((await fetch(`${demo.url}/status.js`)).status).toBe(200);
+    expect((await fetch(`${demo.url}/assets/app.js`)).status).toBe(200);
     expect(await demo.kill("SIGINT")).toBe(0);
 
     const manual = readFileSync(join(project, "node_modules/plumbline/docs/library.md"), "utf8");

@@ -46,7 +46,7 @@ export async function startServing(command, args, options = {}) {
         return pattern.exec(output);
       },
     );
-  const [, url] = await untilPrinted(/(?:"url":"|Status page: )(http:\/\/127\.0\.0\.1:\d+)/);
+  const [, url] = await untilPrinted(/(?:"url":"|Dashboard: )(http:\/\/127\.0\.0\.1:\d+)/);
   const post = async (path, body, headers = {}) => {
     const response = await fetch(url + path, { method: "POST", body, headers });
     return { status: response.status, body: await response.json() };

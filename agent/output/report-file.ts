@@ -1,0 +1,36 @@
+import { statSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
+import { InputError, messageOf } from "../../src/errors.js";
+
+/** Writes the file that a flag names, if it names one. */
+export function saveReport(flag: string, file: string | undefined, content: () => string): void {
+  if (file === undefined) return;
+  const text = content();
+  try {
+    writeFileSync(file, text);
+  } catch (error) {
+    throw new InputError(`Cannot write ${file}: ${messageOf(error)}. Give ${flag} a file in a folder that exists.`);
+  }
+}
+
+/** A bad path shows before the wait, and an earlier run's report cannot outlive a run that breaks off. */
+export function emptyReport(flag: string, file: string | undefined, inputs: readonly (string | undefined)[]): void {
+  const target = identityOf(file);
+  if (target !== undefined && inputs.some((input) => identityOf(input) === target))
+    throw new InputError(`${flag} ${file} would overwrite an input. Give the report a name of its own.`);
+  saveReport(flag, file, () => "");
+}
+
+/** A report is passed around, so it names its inputs without their folders. */
+export function shortName(path = ""): string {
+  return path === "-" ? "standard input" : basename(path);
+}
+
+function identityOf(path: string | undefined): string | undefined {
+  try {
+    const stats = path === undefined ? undefined : statSync(path, { bigint: true });
+    return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,154 @@
+import { createContext, type VNode } from "preact";
+import { useContext } from "preact/hooks";
+import type uPlot from "uplot";
+import type { Bucketed, Series } from "../../../connectors/dashboard/bodies.js";
+import type { Alert } from "../../../src/alerts/alert.js";
+import { distinctly, type Format, number, shown, versionName } from "../format.js";
+import { colourOf } from "../theme.js";
+import { markChanges, markLevel, pointAt, shade } from "./annotations.js";
+import { bucketText, changesOf, type Extent, extentOfAlert, extentsOf, ticksOf, wholeOf } from "./axis.js";
+import { Legend, type Look, type Tip } from "./legend.js";
+import { Plot } from "./plot.js";
+
+export type Line = Look & { readonly values: Series; readonly filled?: boolean };
+export type Band = Look & { readonly low: Series; readonly high: Series };
+
+interface TimeChartProps {
+  readonly label: string;
+  readonly frame: Bucketed;
+  readonly lines: readonly Line[];
+  readonly bands?: readonly Band[];
+  /** A horizontal line: a limit, or the reference's figure. */
+  readonly level?: Look & { readonly value: number };
+  readonly format?: Format;
+  readonly axisFormat?: Format;
+  readonly wholeTicks?: boolean;
+  /** Values that the axis always takes in. */
+  readonly including?: readonly number[];
+  /** The sequence of the window shown in detail, and the one to show when each bucket is picked. */
+  readonly window?: number;
+  readonly sequences?: Series;
+}
+
+/** What every chart of a page shares: the incidents to shade, and what a click and a drag do. */
+export const ChartContext = createContext<{
+  readonly alerts: readonly Alert[];
+  readonly showWindow?: (sequence: number) => void;
+  readonly showPeriod?: (extent: Extent) => void;
+}>({ alerts: [] });
+
+const HEIGHT = 210;
+const LEVEL_DASH = [6, 4];
+const INCIDENT: Look = { label: "Incident", colour: "bad", shape: "area", opacity: 0.2 };
+
+export function TimeChart(props: TimeChartProps): VNode {
+  const { label, frame, lines, bands = [], level, format, including = [], window, sequences } = props;
+  const { alerts, showWindow, showPeriod } = useContext(ChartContext);
+  const extents = extentsOf(frame);
+  const whole = wholeOf(extents);
+  // A pause in the traffic gets a point without a bucket, which breaks the lines.
+  const points = extents.flatMap(([from, to], bucket) => [
+    ...(bucket > 0 && from > extents[bucket - 1][1] ? [{ x: (from + extents[bucket - 1][1]) / 2, bucket: -1 }] : []),
+    { x: (from + to) / 2, bucket },
+  ]);
+  const columns = [...bands.flatMap(({ high, low }) => [high, low]), ...lines.map(({ values }) => values)];
+  const incidents = alerts.flatMap((alert) => {
+    const extent = alert.state !== "pending" && alert.kind !== "audit" && extentOfAlert(frame, extents, alert);
+    return extent ? [extent] : [];
+  });
+  const picked = points.find(({ bucket }) => {
+    const { first, last } = frame.buckets[bucket] ?? {};
+    return window !== undefined && first <= window && window <= last;
+  });
+  const y = paddedRange([...columns.flat(), ...including, level?.value ?? null]);
+
+  const tipAt = (point: number): Tip | undefined => {
+    const at = points[point].bucket;
+    if (at < 0) return undefined;
+    const text = (values: Series): string =>
+      shown(values[at], format ?? (number(y[0]) === number(y[1]) ? distinctly(y) : number));
+    const versions = frame.buckets[at].versions.filter(Boolean).map(versionName).join(", ");
+    return {
+      title: bucketText(frame.buckets[at]),
+      rows: [
+        ...lines.map((line) => [line.label, text(line.values)] as const),
+        ...bands.map((band) => [band.label, `${text(band.low)} to ${text(band.high)}`] as const),
+        ...(versions ? [["Version", versions] as const] : []),
+      ],
+    };
+  };
+  const pick = (point: number): void => {
+    const sequence = sequences?.[points[point].bucket];
+    if (typeof sequence === "number") showWindow?.(sequence);
+  };
+  const areas = bands.map((band): Look => ({ ...band, shape: "area" }));
+  return (
+    <figure>
+      <Plot
+        label={label}
+        height={HEIGHT}
+        shape={JSON.stringify([frame.axis, ...[...bands, ...lines].map((look) => [look.colour, look.dash])])}
+        data={[
+          points.map(({ x }) => x),
+          ...columns.map((values) => points.map(({ bucket }) => values[bucket] ?? null)),
+        ]}
+        series={() => seriesOf(bands, lines)}
+        x={whole}
+        y={y}
+        xTicks={(most) => ticksOf(frame.axis, whole, most)}
+        yFormat={props.axisFormat}
+        wholeTicks={props.wholeTicks}
+        drawUnder={(plot) => incidents.forEach((extent) => shade(plot, extent, "bad"))}
+        drawOver={(plot) => {
+          if (level) markLevel(plot, level.value, level.colour, LEVEL_DASH);
+          markChanges(plot, changesOf(frame, extents));
+          if (picked) pointAt(plot, picked.x);
+        }}
+        tipAt={tipAt}
+        onPick={sequences && showWindow && pick}
+        onZoom={frame.axis === "time" ? showPeriod : undefined}
+      />
+      <Legend
+        looks={[
+          ...lines,
+          ...areas,
+          ...(level ? [{ ...level, dash: LEVEL_DASH }] : []),
+          ...(incidents.length > 0 ? [INCIDENT] : []),
+        ]}
+      />
+    </figure>
+  );
+}
+
+function paddedRange(values: Series): Extent {
+  const known = values.filter((value) => value !== null);
+  if (known.length === 0) return [0, 1];
+  const [least, most] = [Math.min(...known), Math.max(...known)];
+  const room = 0.08 * (most - least || Math.abs(most) || 1);
+  return [least >= 0 ? Math.max(0, least - room) : least - room, most + room];
+}
+
+/** A value with no neighbour makes no line, so it gets a dot. */
+function lonePoints(plot: uPlot, series: number): number[] {
+  const values = Array.from<number | null | undefined>(plot.data[series]);
+  const has = (at: number): boolean => typeof values[at] === "number";
+  return [...values.keys()].filter((at) => has(at) && !has(at - 1) && !has(at + 1));
+}
+
+function seriesOf(bands: readonly Band[], lines: readonly Line[]): Pick<uPlot.Options, "series" | "bands"> {
+  const edge = (): uPlot.Series => ({ stroke: "transparent", points: { show: false } });
+  const strokes = lines.map(({ colour, dash, filled }): uPlot.Series => ({
+    stroke: colourOf(colour),
+    fill: filled ? colourOf(colour, 0.12) : undefined,
+    width: 2,
+    dash: dash?.map((length) => length * devicePixelRatio),
+    points: { show: false, size: 6, fill: colourOf(colour), filter: lonePoints },
+  }));
+  return {
+    series: [{}, ...bands.flatMap(() => [edge(), edge()]), ...strokes],
+    bands: bands.map(({ colour, opacity }, at) => ({
+      series: [2 * at + 1, 2 * at + 2],
+      fill: colourOf(colour, opacity),
+    })),
+  };
+}

@@ -1,0 +1,148 @@
+import type { VNode } from "preact";
+import type { RejectionReason } from "../../../src/events/decoded.js";
+import { Bar } from "../charts/bars.js";
+import { type Bodies, type RejectedEvent, useData, useIsLive } from "../data/source.js";
+import { capitalised, count, moment, percent, plural, shown } from "../format.js";
+import { Await, Card, Empty, Heading, Table, Tile } from "../parts/layout.js";
+import { DeliveryCards } from "./delivery.js";
+
+const MOST_REJECTED = "30";
+const MEANINGS: Readonly<Record<RejectionReason, string>> = {
+  malformed: "Could not be parsed",
+  invalid: "Lacks a field, or has one of the wrong type",
+  oversized: "Larger than the limits allow",
+  late: "Came after its window had closed",
+  future: "Has a time far ahead of the agent's clock",
+  limit: "Past a cap on models, versions or audits",
+};
+
+export function AgentView(): VNode {
+  const isLive = useIsLive();
+  const rejected = useData("rejected", { limit: MOST_REJECTED });
+  return (
+    <>
+      <Heading title={isLive ? "Agent" : "Input"} note={isLive && "Counts are over the life of its state folder"} />
+      <Await data={useData("status")}>
+        {(status) => (
+          <>
+            <Counts {...status} />
+            {isLive && (
+              <div class="grid">
+                <Lag lag={status.lag} />
+                <Reasons counts={status.rejectedByReason} />
+              </div>
+            )}
+          </>
+        )}
+      </Await>
+      <Await data={rejected}>
+        {(body) =>
+          body.rejected.length > 0 && <Rejected events={isLive ? body.rejected.toReversed() : body.rejected} />
+        }
+      </Await>
+      {isLive && <DeliveryCards />}
+    </>
+  );
+}
+
+function Counts({ events: { read, accepted, rejected }, lag }: Bodies["status"]): VNode {
+  const lags = Object.values(lag);
+  const behind = lags.includes(null) ? null : lags.reduce<number>((sum, messages) => sum + (messages ?? 0), 0);
+  return (
+    <dl class="tiles">
+      <Tile title="Read" value={count(read)} note="events, labels and updates" />
+      <Tile title="Accepted" value={count(accepted)} note={read > 0 && `${percent(accepted / read)} of those read`} />
+      <Tile
+        title="Rejected"
+        value={count(rejected)}
+        tone={rejected > 0 ? "warn" : undefined}
+        note="set aside and skipped"
+      />
+      {useIsLive() && (
+        <Tile title="Lag" value={behind === null ? "Unknown" : count(behind)} note="messages not yet read" />
+      )}
+    </dl>
+  );
+}
+
+function Lag({ lag }: Pick<Bodies["status"], "lag">): VNode {
+  const partitions = Object.entries(lag).sort(([, a], [, b]) => (b ?? Infinity) - (a ?? Infinity) || 0);
+  const most = Math.max(1, ...partitions.map(([, messages]) => messages ?? 0));
+  return (
+    <Card
+      title="Lag by partition"
+      note="If it keeps growing, the agent is too slow for the stream and alerts come late"
+    >
+      {partitions.length === 0 ? (
+        <Empty title="No Kafka partition is being read">
+          <p>Events posted over HTTP are counted as they arrive, so they have no lag.</p>
+        </Empty>
+      ) : (
+        <Table title="Lag by partition" columns={["Partition", "#Unread", ""]}>
+          {partitions.map(([partition, messages]) => (
+            <tr>
+              <th scope="row">{partition}</th>
+              <td class="number">{messages === null ? "unknown" : count(messages)}</td>
+              <td class="widest">
+                <Bar value={messages} scale={[0, most]} />
+              </td>
+            </tr>
+          ))}
+        </Table>
+      )}
+    </Card>
+  );
+}
+
+function Reasons({ counts }: { counts: Bodies["status"]["rejectedByReason"] }): VNode {
+  const reasons = (Object.entries(counts) as [RejectionReason, number][]).sort(([, a], [, b]) => b - a);
+  return (
+    <Card title="Rejected by reason" note="One bad event never stops the stream">
+      {reasons.length === 0 ? (
+        <Empty title="Nothing has been rejected" />
+      ) : (
+        <Table title="Rejected by reason" columns={["Reason", "Meaning", "#Events", ""]}>
+          {reasons.map(([reason, events]) => (
+            <tr>
+              <th scope="row">{capitalised(reason)}</th>
+              <td class="muted remark">{MEANINGS[reason]}</td>
+              <td class="number">{count(events)}</td>
+              <td class="wide">
+                <Bar value={events} scale={[0, reasons[0][1]]} />
+              </td>
+            </tr>
+          ))}
+        </Table>
+      )}
+    </Card>
+  );
+}
+
+function Rejected({ events }: { events: readonly RejectedEvent[] }): VNode {
+  return (
+    <Card
+      title="Rejected events"
+      note={`The ${useIsLive() ? "latest" : "first"} ${plural(events.length, "event")}, with the cause and the way out`}
+    >
+      <ul class="list">
+        {events.map(({ reason, detail, position, partition = "line", rejectedAt, payload }) => (
+          <li key={`${partition} ${position}`}>
+            <p>
+              <span class="tag">{reason}</span> {detail}
+            </p>
+            <p class="muted">
+              {rejectedAt && `${moment(rejectedAt)} · `}
+              {partition} {shown(position, String)}
+            </p>
+            {payload && (
+              <details>
+                <summary>The message</summary>
+                <pre tabIndex={0}>{payload}</pre>
+              </details>
+            )}
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}

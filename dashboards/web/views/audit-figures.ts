@@ -1,0 +1,55 @@
+// How an audit's metrics are named and shown. One that is not listed here still appears, under its own name.
+import type { Metrics } from "../../../src/audit/report.js";
+import { capitalised, fixed, type Format, number, percent } from "../format.js";
+
+/** A figure of both versions. Some checks have one only for the candidate. */
+export interface Pair {
+  readonly title: string;
+  readonly baseline: number | null;
+  readonly candidate: number | null;
+  readonly format: Format;
+}
+
+/** In the order they are shown. A check's first figure stands for it in the table of checks. */
+const KNOWN: readonly (readonly [name: string, title: string, format: Format])[] = [
+  ["TypicalCost", "Typical cost of recourse", number],
+  ["Cost", "Mean cost of recourse", number],
+  ["NotFound", "No recourse found", percent],
+  ["Accuracy", "Accuracy", percent],
+  ["Auc", "AUC", percent],
+  ["Accepted", "Accepted", percent],
+  ["Flips", "Decisions that flip", percent],
+  ["Reliance", "Reliance on", percent],
+  ["Excir", "ExCIR of", fixed],
+  ["Information", "MCIR of", fixed],
+  ["ScoreAgreement", "Logged scores reproduced", percent],
+  ["PredictionAgreement", "Logged predictions reproduced", percent],
+  ["Distance", "Size of a flipping edit", number],
+  ["RelativeShift", "Shift in SHAP values", number],
+  ["SpillOver", "Spill-over", number],
+];
+
+export function inWords(name: string): string {
+  const [figure, ...feature] = name.split(":");
+  const words = figure.replace(/(?<=[a-z])[A-Z\d]/g, (first) => ` ${first.toLowerCase()}`).replaceAll("-", " ");
+  return capitalised([words.replace(/^shap/, "SHAP"), ...(feature.length > 0 ? [feature.join(":")] : [])].join(": "));
+}
+
+export function pairsOf(metrics: Metrics): Pair[] {
+  const names = Object.keys(metrics).flatMap((key) => /^baseline(.+)/s.exec(key)?.[1] ?? []);
+  const pair = (name: string, title: string, format: Format): Pair => ({
+    title,
+    baseline: metrics[`baseline${name}`],
+    candidate: metrics[`candidate${name}`] ?? null,
+    format,
+  });
+  const known = KNOWN.flatMap(([figure, title, format]) =>
+    names
+      .filter((name) => name.split(":")[0] === figure)
+      .map((name) => pair(name, `${title} ${name.slice(figure.length + 1)}`.trim(), format)),
+  );
+  if ("broken" in metrics)
+    known.unshift({ title: "Advice broken", baseline: null, candidate: metrics.broken, format: percent });
+  const pairs = known.length > 0 ? known : names.map((name) => pair(name, inWords(name), number));
+  return pairs.filter(({ baseline, candidate }) => baseline !== null || candidate !== null);
+}
