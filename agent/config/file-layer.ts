@@ -1,55 +1,61 @@
-import { readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, resolve } from "node:path";
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
+import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
 import { InputError, messageOf } from "../../src/errors.js";
+import { readText } from "./file-text.js";
 import { isTree, type Layer, type Tree } from "./layer.js";
 import { PATH_SETTINGS } from "./schema.js";
 
-/** Indentation and the space after a key, where text pasted from a web page has no-break spaces. */
-const SPACING = /^[ \u00a0]+|:\u00a0/gm;
-const MOST_BYTES = 4 * 1024 * 1024;
+/** A word processor's, which YAML would take for part of the value. */
+const CURLY_QUOTES = /^[“„‘](.*)[”“’]$/s;
 
 /** Reads a YAML configuration file. `flag` is the one that named it, for an error message. */
 export function fileLayer(file: string, flag = "--config"): Layer {
+  return textLayer(readText(file, flag), file);
+}
+
+export function textLayer(text: string, file: string): Layer {
   const lineCounter = new LineCounter();
-  const document = parseDocument(readText(file, flag), { lineCounter, merge: true, prettyErrors: false });
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const lineAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   const [error] = document.errors;
-  if (error !== undefined) throw new InputError(`${lineAt(error.pos[0])}: this is not valid YAML. ${error.message}.`);
+  if (error !== undefined) {
+    const fix = error.code === "BAD_DQ_ESCAPE" ? " Put a Windows path in single quotes." : "";
+    const cause =
+      error.code === "MULTIPLE_DOCS" ? "It has several documents; remove the --- between them" : error.message;
+    throw new InputError(`${lineAt(error.pos[0])}: this is not valid YAML. ${cause}.${fix}`);
+  }
+  visit(document, {
+    Scalar: (_, scalar) => {
+      if (typeof scalar.value !== "string") return;
+      if (scalar.value.includes("\ufffd")) {
+        throw new InputError(
+          `${lineAt(scalar.range?.[0] ?? 0)}: the file is in a code page that cannot be told from its bytes. Save it as UTF-8.`,
+        );
+      }
+      if (scalar.type === "PLAIN") scalar.value = scalar.value.trim().replace(CURLY_QUOTES, "$1");
+    },
+  });
   let values: unknown;
   try {
     values = document.toJS() ?? {};
   } catch (cause) {
     throw new InputError(`${file}: this is not valid YAML. ${messageOf(cause)}.`);
   }
-  if (!isTree(values)) throw new InputError(`${file}: expected settings such as "window: 15m", one to a line.`);
+  if (!isTree(values)) {
+    throw new InputError(
+      `${file}: expected settings such as "window: 15m", one to a line, with a space after the colon.`,
+    );
+  }
   return {
     values: normalise(values, [], file) as Tree,
     locate: (path) => `${lineAt(offsetOf(document, path))}: ${path.join(".")}`,
+    sourceAt: (path) => {
+      const node = document.getIn(path, true);
+      return isScalar(node) ? node.source : undefined;
+    },
+    listAt: (path, items) => normalise(items, path.map(String), file) as unknown[],
   };
-}
-
-function readText(file: string, flag: string): string {
-  let bytes: Buffer;
-  try {
-    if (statSync(file).size > MOST_BYTES) throw new Error(`it is larger than ${MOST_BYTES} bytes`);
-    bytes = readFileSync(file);
-  } catch (error) {
-    const cause = (error as NodeJS.ErrnoException).code === "ENOENT" ? "there is no such file" : messageOf(error);
-    throw new InputError(`Cannot read the configuration ${file}: ${cause}. Check the path given to ${flag}.`);
-  }
-  // YAML begins with an ASCII character or a byte-order mark, so its first two bytes tell UTF-16 apart.
-  const encoding =
-    bytes[0] === 0xff || bytes[1] === 0 ? "utf-16le" : bytes[0] === 0xfe || bytes[0] === 0 ? "utf-16be" : "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true })
-      .decode(bytes)
-      .replace(/\r\n?/g, "\n")
-      .replace(SPACING, (spacing) => spacing.replaceAll("\u00a0", " "));
-  } catch {
-    throw new InputError(`${file} is in an encoding that cannot be told from its bytes. Save it as UTF-8.`);
-  }
 }
 
 const MOST_DEPTH = 16;
@@ -68,11 +74,14 @@ function normalise(value: unknown, path: readonly string[], file: string): unkno
     );
     return Object.fromEntries(entries.map(([key, item]) => [key, normalise(item, [...path, key], file)]));
   }
+  return isPathSetting(path, value) ? resolve(dirname(file), value.replace(/^~(?=\/)/, homedir())) : value;
+}
+
+export function isPathSetting(path: readonly string[], value: unknown): value is string {
   const isPath = PATH_PATTERNS.some(
     (pattern) => pattern.length === path.length && pattern.every((key, depth) => key === "*" || key === path[depth]),
   );
-  if (!isPath || typeof value !== "string" || value === "" || value === "-") return value;
-  return resolve(dirname(file), value.replace(/^~(?=\/)/, homedir()));
+  return isPath && typeof value === "string" && value !== "" && value !== "-";
 }
 
 /** Of the deepest key of `path` that the file has. */

@@ -5,6 +5,10 @@ export interface Layer {
   readonly values: Tree;
   /** Where the setting at `path` was given, for an error message. */
   locate(path: readonly PropertyKey[]): string;
+  /** A value as it was typed: 007, which YAML reads as 7. */
+  sourceAt?(path: readonly PropertyKey[]): string | undefined;
+  /** The items as they would have been read in a list at `path`. */
+  listAt?(path: readonly PropertyKey[], items: readonly string[]): unknown[];
 }
 
 export function isTree(value: unknown): value is Tree {

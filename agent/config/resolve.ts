@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { InputError } from "../../src/errors.js";
-import { suggest } from "../../src/suggest.js";
+import { nearest, suggest } from "../../src/suggest.js";
 import { isTree, type Layer, mergeTrees, type Tree, valueAt } from "./layer.js";
+import { mended } from "./mend.js";
 import { type Config, configSchema, modelConfigSchema } from "./schema.js";
 
 const MOST_PROBLEMS = 10;
@@ -19,14 +20,13 @@ export function resolveConfig({
   const [fromFile, fromFlags] = [file?.values ?? {}, flags?.values ?? {}];
   const tree = mergeTrees(defaults, fromFile, fromFlags);
   const parsed = configSchema.safeParse(tree);
-  if (!parsed.success)
-    throw new InputError(
-      describeProblems(
-        parsed.error,
-        tree,
-        [flags, file].filter((layer) => layer !== undefined),
-      ),
-    );
+  if (!parsed.success) {
+    const [mendedFile, mendedFlags] = [file, flags].map((layer) => layer && mended(layer, parsed.error.issues));
+    if (mendedFile !== file || mendedFlags !== flags)
+      return resolveConfig({ defaults, file: mendedFile, flags: mendedFlags });
+    const layers = [flags, file].filter((layer) => layer !== undefined);
+    throw new InputError(describeProblems(parsed.error, tree, layers));
+  }
 
   const modelKeys = (settings: Tree): Tree =>
     Object.fromEntries(Object.entries(settings).filter(([key]) => key in modelConfigSchema.shape));
@@ -62,13 +62,19 @@ function describeProblems(error: z.ZodError, tree: Tree, layers: readonly Layer[
     }
     return path.join(".");
   };
-  const problems = error.issues.flatMap((issue) => {
+  const problems = error.issues.flatMap(withinUnion).flatMap((issue) => {
     if (issue.code === "unrecognized_keys") {
       return issue.keys.map(
-        (key) => `${locate([...issue.path, key])} is not a setting. ${suggest(key, keysAt(issue.path))}`,
+        (key) => `${locate([...issue.path, key])} is not a setting. ${suggestKey(key, issue.path)}`,
       );
     }
-    return [`${locate(issue.path)}: ${fixFor(issue, valueAt(tree, issue.path)).replace(/\.?$/, ".")}`];
+    const given = valueAt(tree, issue.path);
+    const meant =
+      issue.code === "invalid_value" && typeof given === "string"
+        ? nearest(given, issue.values.map(String))
+        : undefined;
+    const hint = meant === undefined ? "" : ` Did you mean "${meant}"?`;
+    return [`${locate(issue.path)}: ${fixFor(issue, given).replace(/(?<![.?])$/, ".")}${hint}`];
   });
   return problems.slice(0, MOST_PROBLEMS).join("\n");
 }
@@ -97,12 +103,34 @@ function fixFor(issue: z.core.$ZodIssue, given: unknown): string {
   return issue.message;
 }
 
-function keysAt(path: readonly PropertyKey[]): string[] {
-  type Node = { properties?: Record<string, Node>; additionalProperties?: Node | false; items?: Node; anyOf?: Node[] };
-  const section = (node: Node | undefined): Node | undefined =>
+/** A mistyped key in a setting that has several forms is told as one, not as a mismatch with every form. */
+function withinUnion(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  const inner = issue.code === "invalid_union" ? issue.errors.flat() : [];
+  const stray = inner.filter(({ code }) => code === "unrecognized_keys");
+  return stray.length === 1 ? [{ ...stray[0], path: [...issue.path, ...stray[0].path] }] : [issue];
+}
+
+interface SchemaNode {
+  readonly properties?: Record<string, SchemaNode>;
+  readonly additionalProperties?: SchemaNode | false;
+  readonly items?: SchemaNode;
+  readonly anyOf?: SchemaNode[];
+}
+
+/** A key that is no slip for one beside it may belong in another section. */
+function suggestKey(key: string, path: readonly PropertyKey[]): string {
+  const root = z.toJSONSchema(configSchema, { io: "input", unrepresentable: "any" }) as SchemaNode;
+  const section = (node: SchemaNode | undefined): SchemaNode | undefined =>
     node?.anyOf?.find(({ properties }) => properties) ?? node;
-  let node = z.toJSONSchema(configSchema, { io: "input", unrepresentable: "any" }) as Node | undefined;
-  for (const key of path)
-    node = section(node?.properties?.[String(key)] ?? node?.items ?? (node?.additionalProperties || undefined));
-  return Object.keys(node?.properties ?? {});
+  let node: SchemaNode | undefined = root;
+  for (const step of path)
+    node = section(node?.properties?.[String(step)] ?? node?.items ?? (node?.additionalProperties || undefined));
+  const here = Object.keys(node?.properties ?? {});
+  const placesOf = ({ properties = {} }: SchemaNode, prefix: string): string[] =>
+    Object.entries(properties).flatMap(([name, inner]) =>
+      name === key ? [prefix + name] : placesOf(inner, `${prefix}${name}.`),
+    );
+  const places = placesOf(root, "").slice(0, 3);
+  if (places.length === 0 || nearest(key, here) !== undefined) return suggest(key, here);
+  return `Did you mean ${places.map((place) => `"${place}"${place === key ? " at the top level" : ""}`).join(" or ")}?`;
 }

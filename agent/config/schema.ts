@@ -86,7 +86,7 @@ export const PATH_SETTINGS: readonly string[] = [
   "triggers.pathTemplate",
   "models.*.reference",
   "models.*.baseline",
-  "access.token.file",
+  "access.*.file",
   "input.registry.*.file",
   "kafka.tls.ca",
   "kafka.tls.cert",

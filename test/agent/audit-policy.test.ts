@@ -24,10 +24,18 @@ test("a policy wins over the configuration, a model's own too, and leaves the re
 });
 
 test.each([
+  Buffer.from("\ufeffrows: 7\r\nimmutable: 2024\r\n", "utf16le"),
+  'audit:\n\trows: "7"\n\timmutable: [2024]\n',
+])("a policy is read as people save it (%#)", (yaml) => {
+  expect(apply(yaml).audit).toMatchObject({ rows: 7, immutable: ["2024"] });
+});
+
+test.each([
   ["rows: 5\nlimits:\n  acuracyDrop: 0.1", /policy.yaml:3: limits.acuracyDrop is not a setting. .*"accuracyDrop"/],
   ["checks: { performance: no }", /policy.yaml:1: checks.performance: Use one of: enforced, advisory, off/],
   ["checks: { perfomance: off }", /Did you mean "performance"/],
   ["limits: { aucDrop: 5 }", /limits.aucDrop: Give at most 1/],
+  ["# To do", /sets nothing/],
   [null, /no such file. Check the path given to --policy/],
 ])("%j is refused with the file, the key and the fix", (yaml, message) => {
   expect(() => apply(yaml)).toThrow(message);
