@@ -40,20 +40,22 @@ export async function* readContent<Item>(
   const progress = new Progress(name, onProgress);
   let input: Input | undefined;
   let storage: Storage | undefined;
+  let unit = "line";
+  const countRecords = (): void => void (unit = "record");
   const close = (): void => void input?.stream.destroy();
   signal?.addEventListener("abort", close);
   try {
     input = await openInput(path);
     if (signal?.aborted) return;
     storage = new Storage(progress, input.size === null ? undefined : path, signal);
-    for await (const item of read(await contentOf(readBytes(input, progress), columns, storage))) {
+    for await (const item of read(await contentOf(readBytes(input, progress), columns, storage, countRecords))) {
       if (signal?.aborted) return;
       yield item;
     }
     progress.finish();
   } catch (error) {
     if (signal?.aborted) return;
-    throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
+    throw error instanceof InputError ? new InputError(`${name}: ${error.message.replace(/^line/, unit)}`) : error;
   } finally {
     signal?.removeEventListener("abort", close);
     close();
@@ -78,14 +80,22 @@ export function contentBatches(content: Content, columns: ColumnSettings): Async
   return "table" in content ? tableBatches(content.table, columns) : eventBatches(content.messages);
 }
 
-async function contentOf(input: AsyncIterable<Buffer>, columns: ColumnSettings, storage: Storage): Promise<Content> {
+/** `onRecords` hears that what follows is numbered by records, not by lines. */
+async function contentOf(
+  input: AsyncIterable<Buffer>,
+  columns: ColumnSettings,
+  storage: Storage,
+  onRecords?: () => void,
+): Promise<Content> {
   const bytes = await peekBytes(input, PARQUET_START.length);
   if (bytes.start.equals(PARQUET_START)) {
+    onRecords?.();
     const { parquetContent } = await import("./parquet/content.js");
     return parquetContent(await storage.store(bytes.all, bytes.start), columns, storage.progress);
   }
   const { kind, start, all: text } = await sniffDocument(toUtf8(bytes.all, columns.encoding));
   if (kind === null) return recordsContent(null, { lines: readLines(text), index: [] }, columns);
+  onRecords?.();
   if (kind === "sequence") return recordsContent("JSON", sequenceRecords(text, columns), columns);
   const file = await storage.store(text, columns.encoding === undefined ? start : null);
   return recordsContent("JSON", await objectRecords(file, columns, storage.progress), columns);

@@ -9,6 +9,7 @@ import { JsonSplitter, memberOf, type Piece, splitJson } from "./splitter.js";
 
 type Pieces = AsyncIterable<Piece[]>;
 
+const SCALAR = / ?(?:"[^"\\]*(?:\\.[^"\\]*)*"|[^\s,"[\]{}]+)/g;
 const JUDGED_ROWS = 50;
 /** Shared out among the columns that are read side by side. */
 const READ_AHEAD_BYTES = 128 * 1024;
@@ -68,10 +69,16 @@ function keysOf(names: readonly string[]): string[] {
 /** A list of another length stays a list, and is rejected as one. */
 function named(record: Line, { bytes }: Piece, keys: readonly string[]): Line {
   if (keys.length === 0 || record.fault !== null || !record.text.startsWith("[")) return record;
-  if (!Array.isArray(parseValue(record.text))) return record;
-  const cells = new JsonSplitter().split(bytes);
+  const cells = cellsOf(record.text, bytes);
   if (cells.length !== keys.length) return record;
-  return { ...record, text: `{${cells.map((cell, index) => keys[index] + cell.bytes.toString()).join()}}` };
+  return { ...record, text: `{${cells.map((cell, index) => keys[index] + cell).join()}}` };
+}
+
+/** The text of each item of a list. The usual list has only scalars, and needs no splitter. */
+function cellsOf(list: string, bytes: Buffer): string[] {
+  const scalars = list.match(SCALAR) ?? [];
+  if (`[${scalars.join()}]` === list) return scalars;
+  return Array.isArray(parseValue(list)) ? new JsonSplitter().split(bytes).map((cell) => cell.bytes.toString()) : [];
 }
 
 /** An object of rows. With `keepsIndex`, each row's key becomes its column "index". */
@@ -113,14 +120,16 @@ export async function* columnRecords(
     if (uneven >= 0) throw unlike(uneven, "differ in length");
     if (taken[0].length === 0) return;
     yield taken[0].map((first, row) => {
-      const label = isKeyed ? memberOf(first).key : null;
+      const { key: label, value } = isKeyed ? memberOf(first) : { key: null, value: first };
+      const lead = first.bytes.toString("utf8", 0, value.start - first.start);
       let fault: Line["fault"] = null;
       const members = taken.map((cells, column) => {
-        const { key, value } = isKeyed ? memberOf(cells[row]) : { key: null, value: cells[row] };
-        if (key !== label) throw unlike(column, "do not have the same rows in the same order");
-        const cell = recordOf(0, value);
+        const cell = recordOf(0, cells[row]);
         fault ??= cell.fault;
-        return keys[column] + cell.text;
+        if (cell.text.startsWith(lead)) return keys[column] + cell.text.slice(lead.length);
+        const other = memberOf(cells[row]);
+        if (other.key !== label) throw unlike(column, "do not have the same rows in the same order");
+        return keys[column] + other.value.bytes.toString();
       });
       if (keepsIndex && isKeyed) members.unshift(`"index":${JSON.stringify(label)}`);
       return { number: ++number, text: `{${members.join()}}`, fault };

@@ -13,6 +13,8 @@ const HEAD_BYTES = 2 * LIMITS.eventBytes;
 /** Unlike the headings "[id],[name]". */
 const JSON_LIST = /^\[\s*(?:$|\]\s*$|[{[]|["\d-].*[\],]\s*$)/;
 
+const REMARKS = /^(?:(?:\/\/|\/\*|#\s|```).*[\r\n]\s*){1,100}/;
+
 export async function sniffDocument(
   text: AsyncIterable<Buffer>,
 ): Promise<{ kind: DocumentKind | null; start: Buffer; all: AsyncIterable<Buffer> }> {
@@ -28,9 +30,9 @@ export async function sniffDocument(
 }
 
 function kindOf(start: Buffer, hasMore: boolean): DocumentKind | null {
-  const text = start.toString().trim();
+  const text = start.toString().trim().replace(REMARKS, "");
   if (!/^[{[]/.test(text)) return null;
-  const lines = text.split(/[\r\n]/).filter((line) => line.trim() !== "");
+  const lines = text.split(/[\r\n]/).filter((line) => !/^\s*(?:$|```|\/\/)/.test(line));
   const first = lines[0].trim();
   if (lines.length > 1 && parseObject(first) !== null) return null;
   // Going by the majority lets a log begin with a torn line.

@@ -4,9 +4,11 @@ import { InputError } from "../../../src/errors.js";
 import { LIMITS } from "../../../src/events/limits.js";
 import type { ByteRange } from "../stored-file.js";
 
-const [LF, SPACE, QUOTE, COMMA, BACKSLASH] = [0x0a, 0x20, 0x22, 0x2c, 0x5c];
+const [LF, CR, SPACE, QUOTE, COMMA, BACKSLASH] = [0x0a, 0x0d, 0x20, 0x22, 0x2c, 0x5c];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+/** What begins a line of comment or a Markdown fence: "#", "/" and "`". */
+const REMARKS = [0x23, 0x2f, 0x60];
 const MEND = "Mend it, or export the file again.";
 
 /** An item, or a member with its key. */
@@ -37,6 +39,7 @@ export class JsonSplitter {
   private depth = 0;
   private inString = false;
   private isEscaped = false;
+  private inRemark = false;
   private piece: { start: number; line: number; commas: number; held: Buffer[] } | null = null;
 
   constructor({ opensObjects = false, keptBytes = LIMITS.eventBytes, offset = 0 }: SplitOptions = {}) {
@@ -54,9 +57,10 @@ export class JsonSplitter {
         if (this.isEscaped) this.isEscaped = false;
         else if (byte === QUOTE) this.inString = false;
         else if (byte === BACKSLASH) this.isEscaped = true;
-        else if (byte === LF) throw new InputError(`line ${this.line}: a quote in the JSON is not closed. ${MEND}`);
+        else if (byte === LF) throw new InputError(`at line ${this.line}: a quote in the JSON is not closed. ${MEND}`);
       } else if (byte <= SPACE) {
         if (byte === LF) this.line++;
+        if (byte === LF || byte === CR) this.inRemark = false;
       } else if (this.depth > 0) {
         if (byte === QUOTE) this.inString = true;
         else if (byte === COMMA) this.piece!.commas += this.depth === 1 ? 1 : 0;
@@ -64,11 +68,13 @@ export class JsonSplitter {
         else if ((byte === CLOSE_LIST || byte === CLOSE_OBJECT) && --this.depth === 0) {
           pieces.push(this.finish(chunk, at + 1));
         }
-      } else if (this.closer === 0 && (byte !== OPEN_OBJECT || this.opensObjects)) this.open(byte);
+      } else if (this.inRemark || (this.piece === null && REMARKS.includes(byte))) this.inRemark = true;
+      else if (this.closer === 0 && (byte !== OPEN_OBJECT || this.opensObjects)) this.open(byte);
       else if (byte === COMMA || byte === CLOSE_LIST || byte === CLOSE_OBJECT) {
         if (this.piece !== null) pieces.push(this.finish(chunk, at));
         if (byte === this.closer) this.closer = 0;
-        else if (byte !== COMMA) throw new InputError(`line ${this.line}: the JSON's brackets do not match. ${MEND}`);
+        else if (byte !== COMMA)
+          throw new InputError(`at line ${this.line}: the JSON's brackets do not match. ${MEND}`);
       } else {
         this.piece ??= { start: this.offset + at, line: this.line, commas: 0, held: [] };
         if (byte === QUOTE) this.inString = true;
@@ -84,14 +90,14 @@ export class JsonSplitter {
   end(): void {
     if (this.piece === null && this.closer === 0) return;
     throw new InputError(
-      `line ${this.piece?.line ?? this.line}: the JSON is cut short, or a bracket opened here is never closed. ${MEND}`,
+      `at line ${this.piece?.line ?? this.line}: the JSON is cut short, or a bracket opened here is never closed. ${MEND}`,
     );
   }
 
   private open(byte: number): void {
     if (byte === COMMA || BYTE_ORDER_MARK.includes(byte)) return;
     if (byte !== OPEN_LIST && byte !== OPEN_OBJECT) {
-      throw new InputError(`line ${this.line}: there is text outside the JSON's brackets. ${MEND}`);
+      throw new InputError(`at line ${this.line}: there is text outside the JSON's brackets. ${MEND}`);
     }
     this.closer = byte === OPEN_LIST ? CLOSE_LIST : CLOSE_OBJECT;
     this.opened++;

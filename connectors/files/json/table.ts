@@ -6,9 +6,8 @@ import { isBlank, type Line, rejectFaultyLine, rejectLine, requireDecodable } fr
 import { columnName, foldName, isRow, isWithin, type RawCell, type Row, type Table, tidy } from "../table.js";
 import { type JsonObject, keysInOrder, parseObject } from "./objects.js";
 
-const DEEPEST = 16;
 const NOT_AN_OBJECT = "The row is not one JSON object, or a list with a value for each column. Mend it.";
-const TOO_MANY = `A table may have ${LIMITS.features} keys, each of up to ${LIMITS.nameLength} characters and nested up to ${DEEPEST} deep. Leave some out with --ignore.`;
+const TOO_MANY = `A table may have ${LIMITS.features} keys, each of up to ${LIMITS.nameLength} characters and nested up to ${LIMITS.nesting} deep. Leave some out with --ignore.`;
 
 /** JSON objects as a table. Its columns are the keys in the order first seen, nested ones named by their paths. */
 export function jsonTable(
@@ -82,7 +81,7 @@ class ObjectRows {
       if (value === null && this.parents.has(name)) return true;
       if (typeof value !== "object" || value === null) return leaves.push([name, value as RawCell]) <= LIMITS.features;
       if (this.closed.has(foldName(name))) return leaves.push([name, null]) <= LIMITS.features;
-      if (depth === DEEPEST || name.length > LIMITS.nameLength) return false;
+      if (depth === LIMITS.nesting || name.length > LIMITS.nameLength) return false;
       if (this.parents.size < LIMITS.features) this.parents.add(name);
       return Object.entries(value).every(([key, inner]) => visit(`${name}.${key}`, inner, depth + 1));
     };

@@ -2,10 +2,10 @@
 import { isUtf8 } from "node:buffer";
 import type { ParquetParsers, SchemaElement } from "hyparquet";
 import { DEFAULT_PARSERS } from "hyparquet/src/convert.js";
+import { exactInteger, shortestFloat } from "../../formats/values.js";
 import { parseValue } from "../json/objects.js";
 
 const DAY_MS = 86_400_000;
-const LARGEST_EXACT_POWER = 22;
 
 export interface Conversion {
   /** What hyparquet is told the column is. */
@@ -41,34 +41,21 @@ export function conversionOf(element: SchemaElement): Conversion {
     return { element: bare, parsers: { ...PARSERS, stringFromBytes: (bytes) => bytes }, finish };
   }
   if (converted === "INTERVAL" || converted === "BSON") return { element: bare, parsers: PARSERS, finish: plain };
-  return { element, parsers: PARSERS, finish: element.type === "FLOAT" ? (value) => shortest(value as number) : plain };
+  return {
+    element,
+    parsers: PARSERS,
+    finish: element.type === "FLOAT" ? (value) => shortestFloat(value as number) : plain,
+  };
 }
 
 function plain(value: unknown): unknown {
-  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (typeof value === "bigint") return exactInteger(value);
   return value instanceof Uint8Array ? bufferOf(value).toString("hex") : value;
 }
 
 function signed(bytes: Uint8Array): bigint {
   return BigInt.asIntN(bytes.length * 8, BigInt(`0x0${bufferOf(bytes).toString("hex")}`));
 }
-
-/**
- * The shortest decimal that is the same 32-bit float: 0.1, not 0.10000000149. A value that is common in a reference
- * from CSV lies on a bin's edge, and would otherwise fall on the other side of it here.
- */
-export function shortest(value: number): number {
-  const magnitude = Math.floor(Math.log10(Math.abs(value)));
-  for (let digits = 6; digits <= 9 && Number.isFinite(magnitude); digits++) {
-    const places = digits - 1 - magnitude;
-    const isExact = places >= 0 && places <= LARGEST_EXACT_POWER;
-    const rounded = isExact ? Math.round(value * POWERS[places]) / POWERS[places] : Number(value.toPrecision(digits));
-    if (Math.fround(rounded) === value) return rounded;
-  }
-  return value;
-}
-
-const POWERS = Array.from({ length: LARGEST_EXACT_POWER + 1 }, (_, power) => Number(`1e${power}`));
 
 /** Unlike JSON.stringify, it keeps infinities. */
 export function jsonText(value: unknown): string {

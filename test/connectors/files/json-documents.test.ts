@@ -43,6 +43,8 @@ describe("as pandas writes it", () => {
 test.each([
   ["an indented list", pretty(ROWS)],
   ["a list with an object on each line", `[\n${JSON.stringify(ROWS[0])}\n,\n${JSON.stringify(ROWS[1])}\n]`],
+  ["a list under a comment", `// exported today\n${pretty(ROWS)}`],
+  ["a wrapper in a Markdown fence", `\`\`\`json\n{"rows":${LIST}}\n\`\`\`\n`],
   ["a list with a last comma", LIST.replace("]", ",]")],
   ["indented objects one after another", ROWS.map(pretty).join("\n")],
   ["objects with no line between them", LIST.slice(1, -1).replace("},{", "}{")],

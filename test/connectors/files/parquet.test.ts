@@ -4,7 +4,6 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { readBatches } from "../../../connectors/files/file-source.js";
-import { shortest } from "../../../connectors/files/parquet/values.js";
 import { InputError } from "../../../src/errors.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { collect, fileOf, fixture, flatten, LOANS, read, readPath, settingsOf, valuesOf } from "./support.js";
@@ -100,16 +99,5 @@ test("a damaged file gives rows or an InputError", async () => {
       else expect(outcome.lines.length + outcome.rejections.length).toBeOneOf([2, 3, 40]);
     }),
     { seed: 20260304, numRuns: 150 },
-  );
-});
-
-test("a 32-bit float keeps its value, and a short decimal comes back as it was written", () => {
-  fc.assert(
-    fc.property(fc.float(), fc.integer({ min: -999_999, max: 999_999 }), fc.nat(30), (float, digits, places) => {
-      expect(Math.fround(shortest(float))).toBe(float);
-      const written = Number(`${digits}e${10 - places}`);
-      expect(shortest(Math.fround(written))).toBe(written);
-    }),
-    { seed: 20260304, numRuns: 2000 },
   );
 });
