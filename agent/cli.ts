@@ -1,17 +1,23 @@
 #!/usr/bin/env node
 // Each command is imported only when it runs, so that none pays for another's libraries.
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { InputError } from "../src/errors.js";
 import type { AuditOptions } from "./commands/audit.js";
+import type { CheckOptions } from "./commands/check.js";
+import type { InitOptions } from "./commands/init.js";
+import type { RejectedOptions } from "./commands/rejected.js";
 import type { OutputOptions } from "./output/options.js";
 import {
   addFlags,
   AUDIT_FILE_FLAGS,
   AUDIT_FLAGS,
+  CHECK_FLAGS,
   COLUMN_FLAGS,
   DECISION_FLAGS,
   EXPLAIN_FLAGS,
+  INIT_FLAGS,
   LISTEN_FLAG,
+  REJECTED_FLAGS,
   RUN_FLAGS,
   WINDOW_FLAGS,
 } from "./config/flags.js";
@@ -33,6 +39,27 @@ const demo = program.command("demo").description("watch a simulated loan model g
 const configureDemo = addFlags(demo, [LISTEN_FLAG]);
 demo.action(async () => (await import("./commands/demo.js")).demoCommand(configureDemo));
 
+const init = program
+  .command("init")
+  .description("sample a file or topic, and write a commented configuration for it")
+  .argument("[file]", "the file, or - for standard input; without it, the topics are sampled")
+  .option("--out <file>", "the configuration to write, or - for standard output", "plumbline.yaml")
+  .option("--force", "replace that file if it exists")
+  .option("--json", JSON_HELP);
+const configureInit = addFlags(init, INIT_FLAGS);
+init.action(async (file: string | undefined, options: InitOptions) =>
+  (await import("./commands/init.js")).initCommand(file, configureInit, options),
+);
+
+const check = program
+  .command("check")
+  .description("test the configuration, broker, topics, reference, model and device")
+  .option("--json", JSON_HELP);
+const configureCheck = addFlags(check, CHECK_FLAGS);
+check.action(async (options: CheckOptions) =>
+  (await import("./commands/check.js")).checkCommand(configureCheck, options),
+);
+
 const run = program.command("run").description("monitor events from Kafka and POST /v1/events");
 const configureRun = addFlags(run, [...RUN_FLAGS, ...WINDOW_FLAGS, ...DECISION_FLAGS, ...AUDIT_FLAGS, ...COLUMN_FLAGS]);
 run.action(async () => (await import("./commands/run.js")).runCommand(configureRun));
@@ -42,10 +69,15 @@ const replay = program
   .description("monitor a CSV, JSON or Parquet file")
   .argument("<file>", "the file, or - for standard input")
   .option("--json", JSON_HELP)
-  .option("--html <file>", HTML_HELP);
+  .option("--html <file>", HTML_HELP)
+  .addOption(
+    new Option("--rejected", "list the rejected rows with their reasons, in place of the report").conflicts("html"),
+  );
 const configureReplay = addFlags(replay, [...WINDOW_FLAGS, ...DECISION_FLAGS, ...COLUMN_FLAGS]);
-replay.action(async (file: string, { json, html }: OutputOptions) =>
-  (await import("./commands/replay.js")).replayCommand(file, configureReplay, { json, html }),
+replay.action(async (file: string, { json, html, rejected }: OutputOptions & { rejected?: boolean }) =>
+  rejected
+    ? (await import("./commands/rejected.js")).rejectedRowsCommand(file, configureReplay, { json })
+    : (await import("./commands/replay.js")).replayCommand(file, configureReplay, { json, html }),
 );
 
 const audit = program
@@ -70,6 +102,18 @@ const searchFlags = AUDIT_FLAGS.filter(({ setting }) => setting !== "audit.favou
 const configureExplain = addFlags(explain, [...EXPLAIN_FLAGS, ...searchFlags, ...DECISION_FLAGS]);
 explain.action(async ({ json, html }: OutputOptions) =>
   (await import("./commands/explain.js")).explainCommand(configureExplain, { json, html }),
+);
+
+const rejected = program
+  .command("rejected")
+  .description("list the events that an agent rejected, with their reasons")
+  .addOption(new Option("--url <url>", "address of a running agent (default: that of listen)").conflicts("state"))
+  .option("--reason <reason>", "only those rejected as malformed, invalid, oversized, late, future, limit or unpaired")
+  .option("--limit <number>", "how many of the latest to list", "50")
+  .option("--json", JSON_HELP);
+const configureRejected = addFlags(rejected, REJECTED_FLAGS);
+rejected.action(async (options: RejectedOptions) =>
+  (await import("./commands/rejected.js")).rejectedCommand(configureRejected, options),
 );
 
 // A reader that has seen enough, such as `head`, is no fault.

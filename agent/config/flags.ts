@@ -86,9 +86,30 @@ export const AUDIT_FLAGS: readonly Flag[] = [
   flag("--device <name>", "audit.device", "auto, cuda, webgpu or cpu"),
 ];
 
+const runFlags = (...settings: string[]): Flag[] => RUN_FLAGS.filter(({ setting }) => settings.includes(setting));
+
+export const INIT_FLAGS: readonly Flag[] = [
+  ...runFlags("kafka.brokers", "kafka.topics", "baseline"),
+  flag("--registry <url>", "input.registry.url", "schema registry, for Confluent-framed messages"),
+  ...WINDOW_FLAGS,
+  ...COLUMN_FLAGS,
+];
+
+export const CHECK_FLAGS: readonly Flag[] = [
+  ...runFlags("kafka.brokers", "kafka.topics", "kafka.group", "state"),
+  ...AUDIT_FILE_FLAGS,
+  ...AUDIT_FLAGS,
+  ...WINDOW_FLAGS,
+  ...COLUMN_FLAGS,
+];
+
+export const REJECTED_FLAGS: readonly Flag[] = [flag("--state <folder>", "state", "state folder of a stopped agent")];
+
 export interface ConfigSource {
   /** Reads the file again at each call, for a reload. */
   (defaults?: Tree): Config;
+  /** Only what the file and the flags say, as a configuration file would say it. */
+  given(): Tree;
 }
 
 /** Adds the flags and --config to a command. The result gives the configuration once arguments are parsed. */
@@ -108,7 +129,7 @@ export function addFlags(command: Command, flags: readonly Flag[]): ConfigSource
     command.addOption(option);
     return option;
   });
-  return (defaults) => {
+  const layers = (): { file?: Layer; flags: Layer } => {
     const given = command.opts<Record<string, unknown> & { config?: string }>();
     const trees = flags.flatMap(({ setting }, index) => {
       const value = given[options[index].attributeName()];
@@ -119,6 +140,9 @@ export function addFlags(command: Command, flags: readonly Flag[]): ConfigSource
     const locate: Layer["locate"] = (path) =>
       options[flags.findIndex(({ setting }) => `${path.join(".")}.`.startsWith(`${setting}.`))]?.long ?? path.join(".");
     const file = given.config === undefined ? undefined : fileLayer(given.config);
-    return resolveConfig({ defaults, file, flags: { values: mergeTrees(...trees), locate } });
+    return { file, flags: { values: mergeTrees(...trees), locate } };
   };
+  return Object.assign((defaults?: Tree) => resolveConfig({ defaults, ...layers() }), {
+    given: () => mergeTrees(...Object.values(layers()).map((layer) => layer?.values ?? {})),
+  });
 }

@@ -25,6 +25,7 @@ export function formatReplay({ events, windows, alerts, pending, rejected }: Rep
     [
       `${counted(events.read, "event")} read: ${whole(events.accepted)} accepted, ${whole(events.rejected)} rejected.`,
       ...rejected.slice(0, MOST_REJECTIONS).map(({ line, detail }) => `  line ${line}: ${detail}`),
+      ...(events.rejected > 0 ? ["  --rejected lists every rejected row with its text."] : []),
     ],
     [alerts.length === 0 ? "No alerts." : `${counted(alerts.length, "alert")}:`, ...alerts.map(told)],
     pending.length === 0 ? [] : ["Seen at the end, too late to be confirmed by another window:", ...pending.map(told)],
