@@ -44,6 +44,12 @@ export async function python() {
   return join(folder, "bin/python");
 }
 
+/** A folder for PYTHONPATH with the packages that `requirements` pins, which only a few tests need. */
+export async function pythonPackages(requirements: string) {
+  const install = ["-m", "pip", "install", "--quiet", "--no-compile", "-r", requirements, "--target"];
+  return builtOnce("python-packages", [requirements], async (folder) => run(await python(), [...install, folder]));
+}
+
 /** Runs the interpreter with these arguments and gives its standard output. */
 export async function runPython(args: string[]) {
   return (await run(await python(), args)).stdout;
