@@ -1,4 +1,5 @@
 // Reads whole files into memory, within a cap: references, and the rows of an audit.
+import { STANDARD_INPUT } from "../connectors/files/bytes.js";
 import type { ColumnSettings } from "../connectors/files/columns.js";
 import { readBatches } from "../connectors/files/file-source.js";
 import { FileReader } from "../connectors/formats/file-reader.js";
@@ -57,7 +58,14 @@ export async function readRows(
   const cause =
     (first === undefined ? "" : ` Line ${Math.floor(first.position)}: ${first.detail}`) +
     (unpaired === 0 ? "" : ` ${unpaired} requests or responses lack their other half.`);
-  if (models.size === 0) throw new InputError(`${path} has no usable rows.${cause}`);
+  if (models.size === 0) {
+    const unusable = new InputError(`${path} has no usable rows.${cause}`);
+    if (!columns.recordsAreMapped || !columns.namesAreOptional || path === STANDARD_INPUT) throw unusable;
+    // The mapping is for live traffic, and a reference may be a plain table all the same.
+    return readRows(path, { ...columns, recordsAreMapped: false }, config, logger).catch(() =>
+      Promise.reject(unusable),
+    );
+  }
   if (skipped > 0) logger.warn({ file: path, skipped }, `${skipped} rows of ${path} were skipped.${cause}`);
   const byModel = new Map<string, ReferenceRows>();
   for (const [name, { collector }] of models) {

@@ -3,6 +3,7 @@ import type { CallLayout } from "../../src/events/calls/half.js";
 import { rowId } from "../../src/events/calls/join.js";
 import { nameColumns } from "../../src/events/calls/name-columns.js";
 import { LIMITS } from "../../src/events/limits.js";
+import { Refusal } from "../../src/events/parse-json.js";
 import type { Scalar } from "../../src/events/validate.js";
 import { flatValues } from "./rows.js";
 import type { Mapping } from "./settings.js";
@@ -24,22 +25,32 @@ import {
 const ROLES = ["score", "prediction", "label", "id", "time", "model", "version"] as const;
 
 type Flat = Record<string, Scalar>;
+type Group = NonNullable<Mapping["features"]>;
 type Find = (path: string) => unknown;
 
 export class FieldMapping {
   /** Paths that have a role, and so are not features. */
   private readonly taken: ReadonlySet<string>;
+  private readonly paths: readonly string[];
+  private readonly givenPaths: readonly string[];
 
   constructor(
     private readonly fields: Mapping,
     private readonly layoutOf: (model: string) => CallLayout,
   ) {
-    const { attributes = "attributes" } = fields;
-    const paths = [
-      ...ROLES.map((role) => fields[role] ?? role),
-      ...(typeof attributes === "string" ? [attributes] : Object.values(attributes)),
-    ];
-    this.taken = new Set(paths.map(dotted));
+    const pathsOf = (where: Group): string[] =>
+      (typeof where === "string" ? [where] : Object.values(where)).map(dotted);
+    this.taken = new Set([
+      ...ROLES.map((role) => dotted(fields[role] ?? role)),
+      ...pathsOf(fields.attributes ?? "attributes"),
+    ]);
+    this.paths = [...this.taken, ...pathsOf(fields.features ?? "features")];
+    this.givenPaths = Object.values(fields).flatMap((where) => pathsOf(where ?? []));
+  }
+
+  /** Whether the record has anything at a path that the user gave. */
+  concerns(record: unknown): boolean {
+    return this.givenPaths.some((path) => valueAt(record, path) !== undefined);
   }
 
   /** Null when the record has none of the mapping's score, prediction and label. */
@@ -50,18 +61,12 @@ export class FieldMapping {
       return event && [event];
     }
     checkRows(rows.length);
-    let [values, fitting] = [0, 0];
+    // What the rows share is read once for each of them.
+    checkValues(rows.length * this.paths.reduce((total, path) => total + weightOf(valueAt(record, path)), 0));
     const events = rows.map((row, at) =>
-      orRefusal(() => {
-        checkValues(values);
-        const event = this.eventOf(row, record, (id) => rowId(id, at, rows.length)) ?? refuse("invalid", this.misfit);
-        values += Object.keys(event.features ?? {}).length;
-        fitting++;
-        return event;
-      }),
+      orRefusal(() => this.eventOf(row, record, (id) => rowId(id, at, rows.length)) ?? refuse("invalid", this.misfit)),
     );
-    checkValues(values);
-    return fitting > 0 || this.fields.rows !== undefined ? events : null;
+    return this.fields.rows !== undefined || events.some((event) => !(event instanceof Refusal)) ? events : null;
   }
 
   get misfit(): string {
@@ -116,12 +121,19 @@ function valueAt(value: unknown, path: string): unknown {
   return undefined;
 }
 
+/** Roughly how many values' work it is to read. */
+function weightOf(value: unknown, depth = 0): number {
+  checkDepth(depth);
+  if (isScalar(value)) return value === undefined ? 0 : Math.ceil((textOf(value).length + 1) / LIMITS.categoryLength);
+  return Object.values(value as JsonObject).reduce<number>((total, member) => total + weightOf(member, depth + 1), 1);
+}
+
 /** `predict` gives a list even for one row. */
 function only(value: unknown): unknown {
   return isList(value) && value.length === 1 ? value[0] : value;
 }
 
-function gather(where: NonNullable<Mapping["features"]>, find: Find, taken: ReadonlySet<string>): Flat {
+function gather(where: Group, find: Find, taken: ReadonlySet<string>): Flat {
   if (typeof where === "string") {
     const found = find(where);
     if (!isObject(found)) return found === undefined || found === null ? {} : gather([where], find, taken);

@@ -11,7 +11,7 @@ import { isFramed, isStructured, recogniseJson } from "./recognise.js";
 import { readSageMaker } from "./sagemaker.js";
 import { isSeldonFailure, SELDON_FAILURE, type SeldonReader } from "./seldon.js";
 import type { InputSettings } from "./settings.js";
-import { isObject, type JsonObject, parseExactly, refuse, required, textOf, timeOf } from "./values.js";
+import { isObject, type JsonObject, orRefusal, parseExactly, required, textOf, timeOf } from "./values.js";
 
 /** What a topic's messages need beyond their own bytes. */
 export interface TopicReaders {
@@ -19,6 +19,11 @@ export interface TopicReaders {
   /** The record behind a schema id. */
   readonly unframe: (message: Message) => unknown;
 }
+
+export const UNFORESEEN = new Refusal(
+  "malformed",
+  "The message made its decoder fail. Please report it, with the payload.",
+);
 
 export class MessageReader {
   private readonly mappings: readonly FieldMapping[];
@@ -50,8 +55,8 @@ export class MessageReader {
       const parsed = parseMessage(value, structured ? LIMITS.callBytes : LIMITS.eventBytes);
       return parsed instanceof Refusal ? parsed : this.readJson(parsed, value ?? "");
     } catch (error) {
-      if (error instanceof Refusal) return error;
-      throw error;
+      // A message that broke a decoder would be read again after every restart, and so stop its partition for good.
+      return error instanceof Refusal ? error : UNFORESEEN;
     }
   }
 
@@ -82,13 +87,21 @@ export class MessageReader {
   private readRecord(record: unknown, hasSchema: boolean): Events {
     const format = recogniseJson(required(record));
     if (format === "sagemaker") return readSageMaker(record as JsonObject, this.model, this.layoutOf(this.model));
-    const mappings = hasSchema || format === "plumbline" ? [...this.mappings, this.usualNames] : this.mappings;
+    const isPlain = format === "plumbline";
+    const concerned = this.mappings.filter((mapping) => mapping.concerns(record));
+    const mappings =
+      isPlain || (hasSchema && this.mappings.length === 0)
+        ? [...concerned, this.usualNames]
+        : concerned.length > 0
+          ? concerned
+          : this.mappings;
+    let first: Refusal | undefined;
     for (const mapping of mappings) {
-      const events = mapping.eventsOf(record);
-      if (events !== null) return new Events(events);
+      const events = orRefusal(() => mapping.eventsOf(record));
+      if (events instanceof Refusal) first ??= events;
+      else if (events !== null) return new Events(events);
     }
-    return format === "plumbline" || mappings.length === 0
-      ? new Events([record])
-      : refuse("invalid", mappings[0].misfit);
+    if (first === undefined && (isPlain || mappings.length === 0)) return new Events([record]);
+    return required<Events>(first ?? new Refusal("invalid", mappings[0].misfit));
   }
 }

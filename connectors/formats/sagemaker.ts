@@ -54,7 +54,7 @@ function bodyOfPart(part: unknown, side: Side): Body {
   // Containers often answer JSON under another content type, so the text decides.
   if (!/^[[{]/.test(text)) return csvBody(text, side);
   if (!/json-?l|ndjson/i.test(type)) return readInferenceBody(text, side);
-  const lines = text.split(/\s*\n\s*/);
+  const lines = text.split("\n").filter((line) => line.trim() !== "");
   checkRows(lines.length);
   return readParsedBody(lines.map(parseExactly), side, text);
 }

@@ -29,6 +29,10 @@ export function decoderOf(schema: string, references: readonly string[]): (paylo
     else if (builtIn !== undefined && !isKnown(builtIn.replace(/^package (\S+); message (\w+).*/, ".$1.$2")))
       parse(`syntax = "proto3"; ${builtIn}`);
   }
+  // Custom options extend types that are not loaded, and say nothing of the bytes.
+  root.deferred.length = 0;
+  // Until this, every field seems to have presence.
+  root.resolveAll();
   return (payload) => {
     const { indexes, rest } = messageIndexes(payload);
     let type: Type | undefined = topLevel[indexes[0]];
@@ -38,11 +42,7 @@ export function decoderOf(schema: string, references: readonly string[]): (paylo
       return new Plain().message(type, type.decode(rest) as unknown as JsonObject, 0);
     } catch (error) {
       if (error instanceof Refusal) throw error;
-      const missing = /^no such Type or Enum '([\w.]+)'/.exec((error as Error).message)?.[1];
-      refuse(
-        "malformed",
-        missing ? `The Protobuf type ${missing} is in none of the schema's references. Register it as one.` : MISFIT,
-      );
+      refuse("malformed", MISFIT);
     }
   };
 }

@@ -1,5 +1,6 @@
 // Fetches a schema, and those it refers to, from a Confluent Schema Registry.
 import { z } from "zod";
+import { InputError } from "../../../src/errors.js";
 import { readSecret } from "../../notify/secret.js";
 import type { RegistrySettings } from "../settings.js";
 import { refuse } from "../values.js";
@@ -31,6 +32,8 @@ export class Registry {
 
   /** Leaves with a Refusal when the registry says there is no such schema. Any other error may pass. */
   async fetch(schema: string): Promise<RegisteredSchema> {
+    if (schema.startsWith("ids/-"))
+      refuse("malformed", "The message begins with a zero byte, but no schema id follows.");
     const main = await this.get(`schemas/${schema}`, schema);
     const type = main.schemaType ?? "AVRO";
     const texts = new Map<string, string>();
@@ -48,22 +51,21 @@ export class Registry {
     return { type, text: main.schema, references: [...texts.values()] };
   }
 
+  get closed(): boolean {
+    return this.closing.signal.aborted;
+  }
+
   close(): void {
     this.closing.abort();
   }
 
   private async get(path: string, called: string): Promise<z.output<typeof answerSchema>> {
-    const response = await fetch(`${this.settings.url.replace(/\/$/, "")}/${path}`, {
-      headers: { accept: "application/vnd.schemaregistry.v1+json, application/json", ...this.authorization() },
-      redirect: "manual",
-      signal: AbortSignal.any([this.closing.signal, AbortSignal.timeout(REQUEST_MS)]),
-    });
+    const response = await this.request(path);
     const { status } = response;
     const body = await readJson(response, called);
     const answer = answerSchema.safeParse(body);
     if (status === 200 && answer.success) return answer.data;
-    // A wrong URL gives 404 too, but without one of the registry's own codes. That must not cost the messages.
-    if (status === 404 && z.object({ error_code: z.int().min(40400).max(40499) }).safeParse(body).success)
+    if (await this.meansAbsent(status, body))
       refuse(
         "invalid",
         `The registry has no schema ${called}. Check that input.registry.url is the producer's registry.`,
@@ -73,10 +75,31 @@ export class Registry {
     throw new Error(`it answered HTTP ${status} and no schema; check ${fix}`);
   }
 
+  /** A wrong URL gives 404 too, and must not cost the messages. So does a registry from before GUIDs, which must. */
+  private async meansAbsent(status: number, body: unknown): Promise<boolean> {
+    if (status !== 404 && status !== 422) return false;
+    if (z.object({ error_code: z.int().min(40400) }).safeParse(body).success) return true;
+    return Array.isArray(await readJson(await this.request("schemas/types"), "types"));
+  }
+
+  private request(path: string): Promise<Response> {
+    return fetch(`${this.settings.url.replace(/\/$/, "")}/${path}`, {
+      headers: { accept: "application/vnd.schemaregistry.v1+json, application/json", ...this.authorization() },
+      redirect: "manual",
+      signal: AbortSignal.any([this.closing.signal, AbortSignal.timeout(REQUEST_MS)]),
+    });
+  }
+
   /** Read for each request, so that a rotated file is picked up. */
   private authorization(): { authorization?: string } {
     const { username, password, token } = this.settings;
-    if (token !== undefined) return { authorization: `Bearer ${readSecret(token, "input.registry.token")}` };
+    if (token !== undefined) {
+      const bearer = readSecret(token, "input.registry.token");
+      // fetch would quote it in its complaint, and so in the log.
+      if (/[^!-~]/.test(bearer))
+        throw new InputError("input.registry.token has a space or a character that a header cannot hold.");
+      return { authorization: `Bearer ${bearer}` };
+    }
     if (username === undefined || password === undefined) return {};
     const pair = `${readSecret(username, "input.registry.username")}:${readSecret(password, "input.registry.password")}`;
     return { authorization: `Basic ${Buffer.from(pair).toString("base64")}` };

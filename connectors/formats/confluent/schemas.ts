@@ -54,8 +54,10 @@ export class Schemas {
         known !== undefined && performance.now() < known.staleAt ? known : this.lookUp(registry, frame.schema);
       if (lookup !== known && this.warnedAt === null)
         await Promise.race([lookup.settled, (patience ??= sleep(PATIENCE_MS, undefined, { ref: false }))]);
-      if (lookup.outcome === undefined)
+      if (lookup.outcome === undefined) {
+        this.prolong(decoders.keys());
         throw new NotYet(`The schema ${frame.schema} has yet to come from the registry.`);
+      }
       decoders.set(frame.schema, lookup.outcome);
     }
     return (message) => {
@@ -67,6 +69,14 @@ export class Schemas {
 
   close(): void {
     this.registry?.close();
+  }
+
+  /** Keeps what a waiting batch has learned, or one with many unknown ids would be asking about them for ever. */
+  private prolong(schemas: Iterable<string>): void {
+    for (const schema of schemas) {
+      const lookup = this.lookups.get(schema);
+      if (lookup?.outcome instanceof Refusal) lookup.staleAt = performance.now() + UNKNOWN_FOR_MS;
+    }
   }
 
   private lookUp(registry: Registry, schema: string): Lookup {
@@ -82,6 +92,7 @@ export class Schemas {
     const failed = (error: unknown): void => {
       if (error instanceof Refusal) return answered(error);
       settle(undefined, RETRY_MS);
+      if (registry.closed) return;
       if (performance.now() - (this.warnedAt ?? -Infinity) < REPEAT_WARNING_MS) return;
       this.warnedAt = performance.now();
       this.logger.warn(
