@@ -177,7 +177,11 @@ test("the running agent keeps its secrets out of its log and its answers", async
   const reload = await agent.post("/v1/reload", "", bearer(TOKEN));
   expect(reload).toMatchObject({ status: 400, body: { error: expect.stringContaining("access.token.file") } });
 
-  let shown = JSON.stringify(reload);
+  writeFileSync(config.file, "access:\n  token: *hunter2");
+  const unparsed = await agent.post("/v1/reload", "", bearer(TOKEN));
+  expect(unparsed.body.error).toContain("in quotes");
+
+  let shown = JSON.stringify([reload, unparsed]);
   for (const route of ["/v1/rejected", "/v1/audits", "/v1/alerts", "/v1/notifications", "/metrics"])
     shown += await (await fetch(agent.url + route, { headers: bearer(TOKEN) })).text();
   expect(shown).toContain("s3://[redacted]@models/8.onnx?[redacted]");
