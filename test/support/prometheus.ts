@@ -12,14 +12,16 @@ const START_MS = 60_000;
 
 /**
  * The real Prometheus on a free loopback port, scraping `target` every second and evaluating the shipped rules.
+ * `settings` replace sections of that configuration.
  * It takes some seconds to begin scraping, so poll `query`.
  */
-export async function startPrometheus(target: string) {
+export async function startPrometheus(target: string, settings = {}) {
   const folder = mkdtempSync(join(tmpdir(), "plumbline-prometheus-"));
   const config = {
     global: { scrape_interval: "1s", evaluation_interval: "1s" },
     rule_files: [RULES],
     scrape_configs: [{ job_name: "plumbline", static_configs: [{ targets: [target] }] }],
+    ...settings,
   };
   writeFileSync(join(folder, "prometheus.yml"), JSON.stringify(config));
   const address = `127.0.0.1:${await freePort()}`;
@@ -44,11 +46,14 @@ export async function startPrometheus(target: string) {
     rmSync(folder, { recursive: true, force: true });
   }
 
+  async function api(route: string, parameters: Record<string, string>) {
+    const body = await (await fetch(`http://${address}/api/v1/${route}?${new URLSearchParams(parameters)}`)).json();
+    if (body.status !== "success") throw new Error(`Prometheus refused ${JSON.stringify(parameters)}: ${body.error}`);
+    return body.data;
+  }
+
   async function query(promql: string): Promise<{ labels: Record<string, string>; value: number }[]> {
-    const response = await fetch(`http://${address}/api/v1/query?${new URLSearchParams({ query: promql })}`);
-    const body = await response.json();
-    if (body.status !== "success") throw new Error(`Prometheus refused ${promql}: ${body.error}`);
-    return body.data.result.map(({ metric, value }) => ({
+    return (await api("query", { query: promql })).result.map(({ metric, value }) => ({
       labels: metric,
       value: Number(value[1].replace("Inf", "Infinity")),
     }));
@@ -65,5 +70,5 @@ export async function startPrometheus(target: string) {
       throw new Error(`Prometheus did not start:\n${log}`);
     }
   }
-  return { query, stop };
+  return { api, query, stop };
 }

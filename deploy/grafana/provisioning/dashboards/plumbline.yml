@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: plumbline
+    folder: Plumbline
+    type: file
+    options:
+      path: /etc/grafana/dashboards

@@ -1,0 +1,64 @@
+import { createServer } from "node:http";
+import { expect, onTestFinished, test } from "vitest";
+import { observeAgent } from "../../../connectors/telemetry/metrics.js";
+import { PROMETHEUS_CONTENT_TYPE } from "../../../connectors/telemetry/telemetry.js";
+import { DASHBOARDS } from "../../../dashboards/grafana/dashboards.js";
+import { freePort } from "../../../scripts/free-port.js";
+import { listen, snapshot, startWith, windowReport } from "../../connectors/telemetry/support.js";
+import { CLI, startServing } from "../../support/agent.js";
+import { describeWith } from "../../support/outside.js";
+import { startPrometheus } from "../../support/prometheus.js";
+import { emptyPanels, SHIPPED } from "./support.js";
+
+/** The demo reads no topic and notifies nobody. npm run test:deploy fills these from a real agent too. */
+const BEYOND_THE_DEMO = ["Kafka lag", "Notifications", "Notifications waiting"];
+/** Metrics describe the latest window, and the demo's classes are labelled a window later. */
+BEYOND_THE_DEMO.push("Measured performance", "Equalised odds", "False positive rate", "False negative rate");
+
+test("the shipped files are what npm run grafana writes", () => {
+  const byUid = (dashboards) => Object.fromEntries(dashboards.map((dashboard) => [dashboard.uid, dashboard]));
+  expect(byUid(SHIPPED)).toEqual(byUid(JSON.parse(JSON.stringify(DASHBOARDS))));
+});
+
+test("every row of panels fills the grid's width, and none overflows it", () => {
+  for (const { title, panels } of SHIPPED) {
+    const widths = new Map();
+    for (const { gridPos } of panels) widths.set(gridPos.y, (widths.get(gridPos.y) ?? 0) + gridPos.w);
+    expect(new Set(widths.values()), title).toEqual(new Set([24]));
+  }
+});
+
+describeWith(["prometheus"], "with Prometheus", () => {
+  test("the demo gives every query of every panel data", { timeout: 600_000 }, async () => {
+    const telemetry = await startWith();
+    observeAgent(() => snapshot({ windows: [windowReport({ model: "fixture" })], alerts: [], audits: [] }));
+    const fixture = await listen(
+      createServer(async (_, response) => {
+        response.setHeader("content-type", PROMETHEUS_CONTENT_TYPE).end(await telemetry.prometheusText());
+      }),
+    );
+    const address = `127.0.0.1:${await freePort()}`;
+    const static_configs = [{ targets: [address, fixture] }];
+    const prometheus = await startPrometheus(address, {
+      scrape_configs: [{ job_name: "plumbline", static_configs, authorization: { credentials: "scraper" } }],
+    });
+    onTestFinished(prometheus.stop);
+    await expect.poll(() => prometheus.query("up"), { timeout: 60_000, interval: 200 }).toHaveLength(2);
+
+    const env = { ...process.env, PLUMBLINE_TOKEN: "scraper", PLUMBLINE_OPEN: "events" };
+    await startServing(process.execPath, [CLI, "demo", "--listen", address], { env });
+    const audited = () => prometheus.query("plumbline_audit_verdict");
+    await expect.poll(audited, { timeout: 500_000, interval: 500 }).toHaveLength(1);
+
+    const fromDemo = (choice) => choice !== "fixture" && choice !== fixture;
+    await expect
+      .poll(async () => (await emptyPanels(prometheus, fromDemo)).filter((title) => !BEYOND_THE_DEMO.includes(title)), {
+        timeout: 60_000,
+        interval: 2000,
+      })
+      .toEqual([]);
+    expect(await emptyPanels(prometheus)).toEqual([]);
+    const fired = await prometheus.query('max_over_time(ALERTS{alertname="PlumblineAlertFiring", model="loan"}[15m])');
+    expect(fired.map(({ labels }) => labels.kind)).toEqual(expect.arrayContaining(["drift", "fairness"]));
+  });
+});
