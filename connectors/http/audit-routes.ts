@@ -14,7 +14,7 @@ const name = z
   .union([z.string(), z.number()], { error: NAME_FIX })
   .transform(String)
   .refine(({ length }) => length > 0 && length <= LIMITS.nameLength, NAME_FIX);
-const newAudit = z.strictObject({
+export const newAudit = z.strictObject({
   model: name.default(DEFAULT_MODEL),
   version: name,
   uri: z.string({ error: URI_FIX }).min(1, URI_FIX).max(4096, URI_FIX),

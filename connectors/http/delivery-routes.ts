@@ -9,8 +9,8 @@ import type { NotificationsBody, SilencesBody } from "./api.js";
 import { HttpError, readInput, type Server } from "./server.js";
 import { listing } from "./state-routes.js";
 
-const notificationListing = listing.extend({ alert: z.string().optional(), destination: z.string().optional() });
-const newSilence = silenceFields
+export const notificationListing = listing.extend({ alert: z.string().optional(), destination: z.string().optional() });
+export const newSilence = silenceFields
   .extend({ until: silenceFields.shape.until.optional(), for: durationSchema.optional() })
   .refine(hasMatcher, MATCHER_FIX)
   .refine(

@@ -63,8 +63,10 @@ def _or(value: Scalar, otherwise: Scalar) -> Scalar:
 
 def _single(value: Any) -> Any:
     """A model asked about one row answers with a batch of one."""
+    if type(value) in PLAIN_TYPES:
+        return value
     for _ in range(MOST_DEPTH):
-        if type(value) in PLAIN_TYPES or not is_sequence(value) or len(value) != 1:
+        if not is_sequence(value) or len(value) != 1:
             break
         value = value.iloc[0] if hasattr(value, "iloc") else items_of(value)[0]
     return value
