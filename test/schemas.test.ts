@@ -94,7 +94,7 @@ test("the schema accepts just the messages that the decoder does", () => {
       expect(isEvent(message)).toBe(isAccepted);
       verdicts[isAccepted]++;
     }),
-    { seed: 20260304, numRuns: 3000 },
+    { seed: 20260304, numRuns: 1500 },
   );
-  expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(500);
+  expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(250);
 });

@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { dirname, resolve } from "node:path";
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
+import { type Document, type ErrorCode, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
 import { InputError, messageOf } from "../../src/errors.js";
 import { readText } from "./file-text.js";
 import { isTree, type Layer, type Tree } from "./layer.js";
@@ -8,6 +8,11 @@ import { PATH_SETTINGS } from "./schema.js";
 
 /** A word processor's, which YAML would take for part of the value. */
 const CURLY_QUOTES = /^[“„‘](.*)[”“’]$/s;
+
+const YAML_FIXES: Partial<Record<ErrorCode, string>> = {
+  BAD_DQ_ESCAPE: " Put a Windows path in single quotes.",
+  TAB_AS_INDENT: " Indent this line with spaces, as the others are.",
+};
 
 /** Reads a YAML configuration file. `flag` is the one that named it, for an error message. */
 export function fileLayer(file: string, flag = "--config"): Layer {
@@ -20,7 +25,7 @@ export function textLayer(text: string, file: string): Layer {
   const lineAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   const [error] = document.errors;
   if (error !== undefined) {
-    const fix = error.code === "BAD_DQ_ESCAPE" ? " Put a Windows path in single quotes." : "";
+    const fix = YAML_FIXES[error.code] ?? "";
     const cause =
       error.code === "MULTIPLE_DOCS" ? "It has several documents; remove the --- between them" : error.message;
     throw new InputError(`${lineAt(error.pos[0])}: this is not valid YAML. ${cause}.${fix}`);

@@ -44,7 +44,7 @@ export function resolveConfig({
   const shared = modelFrom({});
   const { models, ...settings } = parsed.data;
   const named = new Map(Object.keys(models).map((name) => [name, modelFrom(valueAt(tree, ["models", name]))]));
-  const columns = { ...settings.columns, recordsAreMapped: valueAt(tree, ["input", "fields"]) !== undefined };
+  const columns = { ...settings.columns, mappings: [settings.input.fields ?? []].flat() };
   return {
     ...settings,
     ...shared,

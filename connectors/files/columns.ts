@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Mapping } from "../formats/settings.js";
 
 export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -38,8 +39,8 @@ export const columnSettingsSchema = z.strictObject({
 export type ColumnSettings = z.infer<typeof columnSettingsSchema> & {
   /** For a reference, which may lack the scores, times and attributes that the settings name in live rows. */
   readonly namesAreOptional?: boolean;
-  /** The configuration maps fields, so JSON and Parquet records are messages for that mapping, and no table. */
-  readonly recordsAreMapped?: boolean;
+  /** Those of `input.fields`. JSON and Parquet records are then messages to be mapped, and no table. */
+  readonly mappings?: readonly Mapping[];
 };
 
 /** Every column that the settings name. */

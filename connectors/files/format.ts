@@ -1,6 +1,9 @@
 // Judges by content, since standard input has no extension and those of files are often wrong.
 import { InputError } from "../../src/errors.js";
+import { FieldMapping } from "../formats/mapping.js";
 import { recogniseJson } from "../formats/recognise.js";
+import type { Mapping } from "../formats/settings.js";
+import { orRefusal } from "../formats/values.js";
 import type { ColumnSettings } from "./columns.js";
 import { isObject, type JsonObject, parseObject } from "./json/objects.js";
 import type { Line } from "./lines.js";
@@ -18,12 +21,22 @@ export function isJsonLines(sample: readonly Line[], objects: readonly JsonObjec
 
 /** Whether the records go to the pipeline undecoded, as they would from a topic. Otherwise they are a table's rows. */
 export function areMessages(objects: readonly JsonObject[], settings: ColumnSettings): boolean {
-  if (settings.recordsAreMapped) return true;
+  const { mappings = [], namesAreOptional } = settings;
+  // A reference is often the training table, which the live messages' mapping does not fit.
+  if (mappings.length > 0 && (!namesAreOptional || mappings.some((fields) => fitsAny(fields, objects)))) return true;
   if (objects.every((object) => !("features" in object) && recogniseJson(object) !== "json")) return true;
   // Outputs under other names make a table of it, in which the options can name them.
   const namesOutputs = (settings.score ?? settings.prediction) !== undefined;
   if (namesOutputs && !objects.some((object) => "score" in object || "prediction" in object)) return false;
   return objects.some(isMessage);
+}
+
+function fitsAny(fields: Mapping, objects: readonly JsonObject[]): boolean {
+  const mapping = new FieldMapping(fields, () => ({}));
+  return objects.some((object) => {
+    const events = orRefusal(() => mapping.eventsOf(object));
+    return Array.isArray(events) && events.some((event) => isObject(event) && "features" in event);
+  });
 }
 
 /** An event, or a record in a wire format. A table may have a column named "features", "uri" or "label" too. */

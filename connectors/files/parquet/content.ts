@@ -11,6 +11,8 @@ import { columnName, type RawCell, type Row } from "../table.js";
 import { readParquet } from "./rows.js";
 import { objectText } from "./values.js";
 
+const JUDGED_ROWS = 20;
+
 /** A flat file is a table as it stands. Nested rows are read as the same rows in JSON would be. */
 export async function parquetContent(file: StoredFile, settings: ColumnSettings, progress: Progress): Promise<Content> {
   const parquet = await readParquet(file, progress);
@@ -31,8 +33,11 @@ export async function parquetContent(file: StoredFile, settings: ColumnSettings,
   const { head, all: rows } = await peek(numbered(), (group) => sample.add(group.map(({ line }) => line)));
   if (sample.lines.length === 0) throw new InputError("the file has no rows. Check the export that wrote it.");
   const first = head.flat().slice(0, sample.lines.length);
-  const record = Object.fromEntries(parquet.names.map((name, index) => [name, first[0].cells[index]]));
-  if (parquet.isFlat && !areMessages([record], settings)) {
+  const records = first
+    .slice(0, JUDGED_ROWS)
+    .map(({ cells }) => Object.fromEntries(parquet.names.map((name, index) => [name, cells[index]])));
+  // Like a reference, a flat file that no mapping fits is a table.
+  if (parquet.isFlat && !areMessages(records, { ...settings, namesAreOptional: true })) {
     return { format: "Parquet", table: { names, delimiter: null, sample: first, rows } };
   }
   async function* lines(): AsyncGenerator<Line[], void> {

@@ -7,6 +7,7 @@ import { REPLAY_DEFAULTS, replayFile } from "../../../agent/replay.js";
 import { surveyMessages } from "../../../agent/setup/survey.js";
 import { silentLogger } from "../../../src/logger.js";
 import { fixture } from "../../connectors/files/support.js";
+import { FIXTURES, standInRegistry, unpacked } from "../../connectors/formats/support.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { init, written } from "./support.js";
 
@@ -167,4 +168,26 @@ test.each([
   [Buffer.from("41,clerk"), {}, "no known format"],
 ])("a topic that cannot be read says what it needs (%#)", async (value, given, message) => {
   await expect(surveyMessages([{ topic: "t", messages: [{ offset: 0, value }] }], given)).rejects.toThrow(message);
+});
+
+test("Seldon's halves are paired across its two topics", async () => {
+  const groups = ["inputs", "outputs"].map((side, half) => ({
+    topic: `seldon.ml.model.loan.${side}`,
+    messages: [{ offset: 0, ...unpacked(FIXTURES.seldon.contents[half]) }],
+  }));
+  const { recognised, sample } = await surveyMessages(groups, {});
+  expect([recognised, sample.models[0].model, sample.unpaired]).toEqual(["Seldon Core v2 messages", "loan", 0]);
+});
+
+test("Confluent's records are read through the registry, and one that is down is named", async () => {
+  const { url, state } = await standInRegistry();
+  const groups = [{ topic: "t", messages: [{ offset: 0, ...unpacked(FIXTURES.confluent.messages["avro prefix"]) }] }];
+  const { recognised, sample } = await surveyMessages(groups, { input: { registry: { url } } });
+  expect([recognised, sample.rows, sample.models[0].features.has("applicant.age")]).toEqual([
+    "Confluent-framed records",
+    1,
+    true,
+  ]);
+  state.fault = 503;
+  await expect(surveyMessages(groups, { input: { registry: { url } } })).rejects.toThrow("registry cannot be read");
 });

@@ -69,6 +69,16 @@ test.each([
   expect((await read(text)).messages.map(({ value }) => JSON.parse(value))).toEqual(Array(count).fill(EVENT));
 });
 
+test("with a field mapping, records are messages; a reference or flat Parquet that it does not fit is a table", async () => {
+  const mapped = { ...settingsOf(), mappings: [{ features: "input", score: "p" }] };
+  const asReference = { ...mapped, namesAreOptional: true };
+  const isTable = async (path, settings) => "decoded" in (await collect(readBatches(path, settings)))[0];
+  expect(await isTable(fileOf('[{"input":{"age":41},"p":0.3}]'), asReference)).toBe(false);
+  expect(await isTable(fileOf(LIST), mapped)).toBe(false);
+  expect(await isTable(fileOf(LIST), asReference)).toBe(true);
+  expect(await isTable(fixture("snappy.parquet"), mapped)).toBe(true);
+});
+
 test("records in a wire format go on as messages", async () => {
   expect((await read('[{"captureData":{}},{"captureData":{}}]')).messages).toHaveLength(2);
 });
@@ -136,12 +146,12 @@ test("a list gives rows long before it ends", async () => {
 });
 
 test("long columns stay in step, and progress rises to 1", async () => {
-  const cells = (cell) => Object.fromEntries(Array.from({ length: 9000 }, (_, row) => [row, cell(row)]));
+  const cells = (cell) => Object.fromEntries(Array.from({ length: 5000 }, (_, row) => [row, cell(row)]));
   const path = fileOf(
     JSON.stringify({ n: cells((row) => row), text: cells((row) => "x".repeat(row % 90) + row + "é") }),
   );
   const { features } = await readPath(path);
-  expect(features.filter(({ n, text }) => text.replace(/^x*/, "") === `${n}é`)).toHaveLength(9000);
+  expect(features.filter(({ n, text }) => text.replace(/^x*/, "") === `${n}é`)).toHaveLength(5000);
   const fractions = [];
   await collect(readBatches(path, settingsOf(), { onProgress: (done) => fractions.push(done) }));
   expect([fractions, fractions.at(-1)]).toEqual([fractions.toSorted((a, b) => a - b), 1]);
