@@ -44,7 +44,8 @@ export function resolveConfig({
   const shared = modelFrom({});
   const { models, ...settings } = parsed.data;
   const named = new Map(Object.keys(models).map((name) => [name, modelFrom(valueAt(tree, ["models", name]))]));
-  const columns = { ...settings.columns, mappings: [settings.input.fields ?? []].flat() };
+  const mappings = [settings.input.fields ?? []].flat();
+  const columns = { ...settings.columns, mappings, recordsAreMapped: mappings.length > 0 };
   return {
     ...settings,
     ...shared,

@@ -37,7 +37,7 @@ const FORMATS: Record<FormatName, string> = {
 const MOST_FILE_BATCHES = 5;
 
 export async function surveyFile(path: string, given: Tree): Promise<Survey> {
-  async function* survey(content: Content): AsyncGenerator<Survey> {
+  async function* survey(content: Content): AsyncGenerator<Survey, void, void> {
     if ("messages" in content) {
       const found = await surveyMessages([{ messages: await firstMessages(content) }], given);
       return yield { ...found, recognised: `${found.recognised} in ${content.format}` };

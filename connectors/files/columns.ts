@@ -39,7 +39,9 @@ export const columnSettingsSchema = z.strictObject({
 export type ColumnSettings = z.infer<typeof columnSettingsSchema> & {
   /** For a reference, which may lack the scores, times and attributes that the settings name in live rows. */
   readonly namesAreOptional?: boolean;
-  /** Those of `input.fields`. JSON and Parquet records are then messages to be mapped, and no table. */
+  /** The configuration maps fields, so JSON and Parquet records are messages for that mapping, and no table. */
+  readonly recordsAreMapped?: boolean;
+  /** Those of `input.fields`, to tell a reference that they do not fit. */
   readonly mappings?: readonly Mapping[];
 };
 

@@ -21,9 +21,9 @@ export function isJsonLines(sample: readonly Line[], objects: readonly JsonObjec
 
 /** Whether the records go to the pipeline undecoded, as they would from a topic. Otherwise they are a table's rows. */
 export function areMessages(objects: readonly JsonObject[], settings: ColumnSettings): boolean {
-  const { mappings = [], namesAreOptional } = settings;
+  const { recordsAreMapped, mappings = [], namesAreOptional } = settings;
   // A reference is often the training table, which the live messages' mapping does not fit.
-  if (mappings.length > 0 && (!namesAreOptional || mappings.some((fields) => fitsAny(fields, objects)))) return true;
+  if (recordsAreMapped && (!namesAreOptional || mappings.some((fields) => fitsAny(fields, objects)))) return true;
   if (objects.every((object) => !("features" in object) && recogniseJson(object) !== "json")) return true;
   // Outputs under other names make a table of it, in which the options can name them.
   const namesOutputs = (settings.score ?? settings.prediction) !== undefined;
