@@ -64,6 +64,13 @@ const run = program.command("run").description("monitor events from Kafka and PO
 const configureRun = addFlags(run, [...RUN_FLAGS, ...WINDOW_FLAGS, ...DECISION_FLAGS, ...AUDIT_FLAGS, ...COLUMN_FLAGS]);
 run.action(async () => (await import("./commands/run.js")).runCommand(configureRun));
 
+const worker = program.command("audit-worker").description("run the audits of a group of replicas, as on a GPU node");
+const workerFlags = [...RUN_FLAGS, ...AUDIT_FLAGS].filter(({ setting }) =>
+  /^(kafka|listen|logL|audit.dev)/.test(setting),
+);
+const configureWorker = addFlags(worker, workerFlags);
+worker.action(async () => (await import("./commands/audit-worker.js")).auditWorkerCommand(configureWorker));
+
 const replay = program
   .command("replay")
   .description("monitor a CSV, JSON or Parquet file")

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { type ColumnSettings, columnSettingsSchema } from "../../connectors/files/columns.js";
 import { inputSettingsSchema } from "../../connectors/formats/settings.js";
 import { accessSettingsSchema } from "../../connectors/http/access-settings.js";
+import { replicaSettingsSchema } from "../../connectors/kafka/replicas/settings.js";
 import { kafkaSettingsSchema } from "../../connectors/kafka/settings.js";
 import { notifySchema } from "../../connectors/notify/settings.js";
 import { modelFilesSchema, modelHostSchema, triggersSchema } from "../../connectors/registries/settings.js";
@@ -41,6 +42,7 @@ export const configSchema = modelConfigSchema.extend({
     .prefault("10s")
     .describe("How long a caught-up partition may be quiet before windows stop waiting."),
   kafka: kafkaSettingsSchema.optional(),
+  replicas: replicaSettingsSchema.optional().describe("Share the work with the other agents of kafka.group."),
   input: inputSettingsSchema.prefault({}).describe("How messages that are not plain events are read."),
   columns: columnSettingsSchema.prefault({}),
   retention: retentionSchema.prefault({}),

@@ -2,7 +2,17 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Config, ModelConfig } from "../config/schema.js";
 
-const FIXED = ["listen", "state", "kafka", "columns", "retention", "reference", "logLevel", "idleAfter"] as const;
+const FIXED = [
+  "listen",
+  "state",
+  "kafka",
+  "replicas",
+  "columns",
+  "retention",
+  "reference",
+  "logLevel",
+  "idleAfter",
+] as const;
 
 /** `wanted` with the fixed settings as they were at `started`, and the names of those that differed. */
 export function keepFixed(started: Config, wanted: Config): { config: Config; needsRestart: string[] } {

@@ -13,10 +13,14 @@ export function accessOf({ access, listen = DEFAULT_ADDRESS }: Pick<Config, "acc
   return accessPolicy(access, listen.host);
 }
 
-/** A server that guards whatever routes are added to it. `config` gives the settings in force. */
-export function openServer(config: () => Config, logger: Logger): Server {
+/**
+ * A server that guards whatever routes are added to it. `config` gives the settings in force.
+ * Hooks that `beforeGuard` adds see a request first.
+ */
+export function openServer(config: () => Config, logger: Logger, beforeGuard?: (server: Server) => void): Server {
   const policy = followAccess(config, logger);
   const server = createServer(logger);
+  beforeGuard?.(server);
   guardRoutes(server, policy);
   return server;
 }

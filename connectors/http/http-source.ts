@@ -18,6 +18,9 @@ interface Request {
   readonly reject: (error: unknown) => void;
 }
 
+/** An inbox, or else a function that resolves once everything pushed so far is durable. */
+export type Journal = Inbox | (() => Promise<void>);
+
 /** Events posted over HTTP. Requests that arrive together share one write to the inbox. */
 export class HttpSource implements Source {
   private queue: Request[] = [];
@@ -26,7 +29,7 @@ export class HttpSource implements Source {
   private open = true;
 
   constructor(
-    private readonly inbox: Inbox,
+    private readonly journal: Journal,
     private readonly now: () => number = Date.now,
   ) {}
 
@@ -45,7 +48,9 @@ export class HttpSource implements Source {
 
   /** Pushes the messages that were made durable in an earlier run but never reached the state. */
   async recover(sink: Sink): Promise<void> {
-    for (let left; (left = this.inbox.read(nextOffset(sink), BATCH_MESSAGES)).length > 0;) await push(sink, left);
+    const { journal } = this;
+    if (typeof journal === "function") return;
+    for (let left; (left = journal.read(nextOffset(sink), BATCH_MESSAGES)).length > 0;) await push(sink, left);
   }
 
   async run(sink: Sink, signal: AbortSignal): Promise<void> {
@@ -78,12 +83,14 @@ export class HttpSource implements Source {
     const messages = requests
       .flatMap(({ values, headers }) => values.map((value) => ({ value, headers })))
       .map(({ value, headers }, index) => ({ value, headers, timestamp, offset: first + index }));
-    this.inbox.append(messages, Number(sink.durableOffset(PARTITION) ?? 0));
+    const { journal } = this;
+    if (typeof journal !== "function") journal.append(messages, Number(sink.durableOffset(PARTITION) ?? 0));
     const refused = new Map<number, Rejection>();
     for (let start = 0; start < messages.length; start += BATCH_MESSAGES) {
       const { rejections } = await push(sink, messages.slice(start, start + BATCH_MESSAGES));
       for (const rejection of rejections) refused.set(rejection.position, rejection);
     }
+    if (typeof journal === "function" && requests.length > 0) await journal();
     let offset = first;
     for (const { values, bytes, resolve } of requests) {
       const rejections = values.flatMap((_, index) => {

@@ -12,6 +12,10 @@ export function addOperatorRoutes(server: Server, telemetry: Telemetry, whyNotRe
     const path = createRequire(import.meta.url).resolve("plumbline/schemas/openapi.json");
     return reply.type("application/json; charset=utf-8").send(await readFile(path));
   });
+  addProbeRoutes(server, whyNotReady);
+}
+
+export function addProbeRoutes(server: Server, whyNotReady: () => string | null): void {
   server.get("/healthz", () => ({ status: "ok" }));
   server.get("/readyz", () => {
     const reason = whyNotReady();

@@ -43,6 +43,11 @@ export class Feed {
     this.backlogs.assign(partitions);
   }
 
+  assign(partitions: readonly string[]): void {
+    this.backlogs.assign(partitions);
+    this.sink.assigned?.(partitions);
+  }
+
   startIfUnseen(partition: string, offset: number): void {
     if (!this.isSeen(partition) && !this.starts.has(partition)) this.starts.set(partition, offset);
   }
@@ -83,10 +88,11 @@ export class Feed {
   }
 
   /** False when the messages cannot be decoded yet. They are to be fetched again, from {@link position}. */
-  async push(partition: string, slice: Slice, topic?: string): Promise<boolean> {
+  async push(partition: string, slice: Slice, from?: { topic: string; offset: number }): Promise<boolean> {
     let taken = true;
     this.lastPush = this.lastPush.then(async () => {
-      const placed = { partition, topic, nextOffset: String(slice.nextOffset) };
+      const fromOffset = from && String(from.offset);
+      const placed = { partition, topic: from?.topic, fromOffset, nextOffset: String(slice.nextOffset) };
       if ("messages" in slice) {
         await this.sink.push({ ...placed, messages: slice.messages }).catch((error: unknown) => {
           if (!(error instanceof NotYet)) throw error;

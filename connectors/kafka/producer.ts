@@ -26,7 +26,7 @@ export class KafkaPublisher {
   ) {}
 
   /** Resolves once every in-sync replica has the messages. After a rejection they may or may not have been written. */
-  async send(topic: string, messages: { key: string; value: string }[]): Promise<void> {
+  async send(topic: string, messages: { key: string; value: string | Buffer }[]): Promise<void> {
     if (this.closed) throw new Error("The Kafka publisher is closed.");
     if (messages.length === 0) return;
     const link = (this.link ??= this.connect());

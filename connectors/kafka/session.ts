@@ -133,7 +133,7 @@ export class Session {
     if (this.over) return;
     this.assignment = assignment;
     const assigned = this.assigned();
-    this.feed.backlogs.assign(assigned.map(({ name }) => name));
+    this.feed.assign(assigned.map(({ name }) => name));
     for (const { topic, partition, name } of assigned) {
       // A partition that was added after the topic was located holds nothing older than this session.
       if (this.settings.from === "latest") this.feed.startIfUnseen(name, 0);
@@ -184,12 +184,15 @@ export class Session {
           if (isOurs()) this.feed.relocate(name, offset);
         }
         if (isOurs()) await this.feed.saveStart(name);
+        let offset = askedOffset;
         for (const slice of slices(data, askedOffset)) {
-          if (!isOurs()) break;
-          if (!(await this.feed.push(name, slice, topic))) {
+          // A sink may go back, or leave a slice untaken.
+          if (!isOurs() || offset !== this.feed.position(name)) break;
+          if (!(await this.feed.push(name, slice, { topic, offset }))) {
             this.rest(payload);
             break;
           }
+          offset = slice.nextOffset;
           if (this.feed.backlogs.isKnown(name)) this.measure(topic, data);
           await nextTurn(); // A sink that never waits would keep timers and HTTP waiting for the whole fetch.
         }

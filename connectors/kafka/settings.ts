@@ -56,7 +56,7 @@ export const kafkaSettingsSchema = z.strictObject({
   deadLetterTopic: topic.optional().describe("An existing topic that every rejected message is written to."),
   group: filled("Give the consumer group a name")
     .default("plumbline")
-    .describe("The consumer group. Give each agent its own."),
+    .describe("The consumer group. Give each agent its own, unless they are replicas."),
   clientId: filled("Give the client a name")
     .default("plumbline")
     .describe("The name that brokers use for this client in logs and quotas."),

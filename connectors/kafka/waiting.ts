@@ -12,10 +12,10 @@ export async function within<T>(limitMs: number, work: Promise<T>): Promise<T> {
 }
 
 /** Settles as `work` does, or resolves once `signal` aborts. */
-export function untilAborted(signal: AbortSignal, work: Promise<void>): Promise<void> {
+export function untilAborted(signal: AbortSignal, work: Promise<unknown>): Promise<void> {
   return new Promise((resolve, reject) => {
     const stop = (): void => resolve();
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
+    work.then(stop, reject).finally(() => signal.removeEventListener("abort", stop));
     if (signal.aborted) stop();
     else signal.addEventListener("abort", stop, { once: true });
   });

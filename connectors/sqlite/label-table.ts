@@ -12,6 +12,7 @@ import {
 } from "../../src/events/column-batch.js";
 import { ColumnBuilder } from "../../src/events/column-builder.js";
 import type { LateLabel } from "../../src/events/decoded.js";
+import { groupBy } from "../../src/group-by.js";
 import type { Joined, LabelStore } from "../../src/pipeline/store.js";
 import { decode, encode } from "./codec.js";
 import type { Retention } from "./retention.js";
@@ -128,13 +129,8 @@ export class LabelTable implements LabelStore {
   }
 
   private join(matches: readonly Match[]): Joined[] {
-    const byBlock = new Map<number, Match[]>();
-    for (const match of matches) {
-      if (!byBlock.has(match.block)) byBlock.set(match.block, []);
-      byBlock.get(match.block)?.push(match);
-    }
     const byWindow = new Map<number, BatchPiece[]>();
-    for (const [block, inBlock] of [...byBlock].sort(([a], [b]) => a - b)) {
+    for (const [block, inBlock] of [...groupBy(matches, ({ block }) => block)].sort(([a], [b]) => a - b)) {
       const { serial, rows } = this.load(block);
       const labels = new ColumnBuilder(MISSING);
       for (const { row, label } of inBlock) labels.set(row, label);

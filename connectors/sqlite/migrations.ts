@@ -76,6 +76,8 @@ export const STATE_MIGRATIONS: readonly string[] = [
   ) STRICT;
   CREATE TABLE paired_keys (key TEXT PRIMARY KEY, at_ms INTEGER NOT NULL) STRICT;
 
+  CREATE TABLE recent_events (events INTEGER PRIMARY KEY, block BLOB NOT NULL) STRICT;
+
   CREATE TABLE prediction_blocks (
     block INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, serial INTEGER NOT NULL, at_ms INTEGER NOT NULL,
     count INTEGER NOT NULL, rows BLOB NOT NULL

@@ -9,6 +9,7 @@ export const retentionSchema = z.strictObject({
   audits: z.int().min(100).default(1000).describe("Finished audits."),
   ledgers: z.int().min(1).max(100).default(4).describe("Recourse ledgers per model, one to a version."),
   deadLetters: z.int().min(0).default(1000).describe("Rejected messages."),
+  ids: z.int().min(0).max(10_000_000).default(100_000).describe("Latest events among which a repeat is recognised."),
   pairWait: durationSchema.prefault("10m").describe("How long a logged request and its response wait for each other."),
   halves: z.int().min(1).default(1_000_000).describe("Requests and responses that wait; likewise ids of paired calls."),
   halvesMb: z.number().positive().default(512).describe("Room for the requests and responses that wait."),

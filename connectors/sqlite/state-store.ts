@@ -15,7 +15,9 @@ import { LabelTable } from "./label-table.js";
 import { LedgerTable } from "./ledger-table.js";
 import { STATE_MIGRATIONS } from "./migrations.js";
 import { PairTable } from "./pair-table.js";
+import { RecentTable } from "./recent-table.js";
 import type { Retention } from "./retention.js";
+import { KeyedRows, type RowChange } from "./row-changes.js";
 import { SightingTable } from "./sighting-table.js";
 import { SilenceTable } from "./silence-table.js";
 import { Statements } from "./statements.js";
@@ -26,10 +28,18 @@ import { WindowTable } from "./window-table.js";
 
 export type { DeadLetter };
 
+/** Where the state is really kept, when the database is only a working copy. */
+export interface Mirror {
+  /** Whether it holds nothing yet, so that the first commit must bring every row. */
+  readonly isEmpty: boolean;
+  write(changes: readonly RowChange[]): Promise<void>;
+}
+
 /** The state in SQLite. A transaction is always open, so a write is seen at once and saved by the next commit. */
 export class StateStore implements Store {
   readonly windows: WindowTable;
   readonly labels: LabelTable;
+  readonly recent: RecentTable;
   readonly pairs: PairTable;
   readonly letters: DeadLetterTable;
   readonly alerts: AlertTable;
@@ -45,10 +55,20 @@ export class StateStore implements Store {
   private readonly database: Database;
   private readonly sql: Statements;
 
-  constructor(path: string, retention: Retention) {
+  private readonly mirrorChanges?: () => Promise<void>;
+  private lastCommit = Promise.resolve();
+
+  constructor(path: string, retention: Retention, mirror?: Mirror) {
     this.database = openDatabase(path, STATE_MIGRATIONS);
     this.sql = new Statements(this.database);
+    if (mirror !== undefined) {
+      this.database.pragma("synchronous = OFF");
+      const rows = new KeyedRows(this.database);
+      rows.watch(mirror.isEmpty);
+      this.mirrorChanges = () => mirror.write(rows.takeChanges());
+    }
     this.database.exec("BEGIN IMMEDIATE");
+    this.recent = new RecentTable(this.sql, retention);
     this.windows = new WindowTable(this.sql, retention);
     this.labels = new LabelTable(this.sql, retention);
     this.pairs = new PairTable(this.sql, retention);
@@ -117,9 +137,18 @@ export class StateStore implements Store {
       );
     }
     this.labels.expire(nowMs);
+    this.recent.save();
     this.database.exec("COMMIT; BEGIN IMMEDIATE");
-    this.changes.noteCommit();
-    this.letters.noteCommit();
+    const release = (): void => {
+      this.changes.noteCommit();
+      this.letters.noteCommit();
+    };
+    if (this.mirrorChanges === undefined) release();
+    else this.lastCommit = this.mirrorChanges().then(release);
+  }
+
+  saved(): Promise<void> {
+    return this.lastCommit;
   }
 
   /** Whatever has not been committed is dropped, just as in a crash. */

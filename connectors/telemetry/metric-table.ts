@@ -84,7 +84,16 @@ const destinations: Select<AgentSnapshot, DestinationStatus> = (snapshot) =>
   snapshot.destinations.map((status) => [status, { destination: status.name }]);
 
 /** Counters start at zero, or `rate` would miss the first rejections. */
-const NO_REJECTIONS = { malformed: 0, invalid: 0, oversized: 0, late: 0, future: 0, limit: 0 };
+const NO_REJECTIONS: Record<RejectionReason, 0> = {
+  malformed: 0,
+  invalid: 0,
+  oversized: 0,
+  late: 0,
+  future: 0,
+  limit: 0,
+  unpaired: 0,
+  duplicate: 0,
+};
 
 function countAlerts({ alerts }: AgentSnapshot): Labelled<number>[] {
   const counts = new Map<string, Labelled<number>>();

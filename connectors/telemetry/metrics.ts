@@ -4,8 +4,11 @@ import { SCOPE } from "./scope.js";
 
 export type { AgentSnapshot };
 
-/** Publishes the agent's state. `read` is called once for each scrape or push, so the pipeline records nothing. */
-export function observeAgent(read: () => AgentSnapshot): void {
+/**
+ * Publishes the agent's state. `read` is called once for each scrape or push, so the pipeline records nothing.
+ * It gives null in a replica that does not merge, so that no figure is exported twice.
+ */
+export function observeAgent(read: () => AgentSnapshot | null): void {
   const meter = metrics.getMeter(SCOPE);
   const instruments = METRICS.map(({ kind, name, description }) => {
     const options = { description, unit: name.endsWith("_seconds") ? "s" : "" };
@@ -13,6 +16,7 @@ export function observeAgent(read: () => AgentSnapshot): void {
   });
   meter.addBatchObservableCallback((result) => {
     const snapshot = read();
+    if (snapshot === null) return;
     METRICS.forEach((metric, index) => {
       for (const [value, labels] of metric.read(snapshot)) {
         if (value !== null && Number.isFinite(value)) result.observe(instruments[index], value, labels);

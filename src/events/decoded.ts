@@ -2,7 +2,8 @@ import type { Half } from "./calls/half.js";
 import type { ColumnBatch } from "./column-batch.js";
 
 /** A closed set, because it is a metric label. */
-export type RejectionReason = "malformed" | "invalid" | "oversized" | "late" | "future" | "limit" | "unpaired";
+export type RejectionReason =
+  "malformed" | "invalid" | "oversized" | "late" | "future" | "limit" | "unpaired" | "duplicate";
 
 /** A message that was counted, set aside and skipped. */
 export interface Rejection {

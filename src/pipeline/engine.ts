@@ -2,21 +2,23 @@ import type { Alert } from "../alerts/alert.js";
 import { AlertBook, type AlertChange } from "../alerts/alert-book.js";
 import type { AuditRecord } from "../audit/report.js";
 import type { CallLayout } from "../events/calls/half.js";
-import { MissingValues } from "../events/cell-text.js";
 import { withMissing, withoutFeatures } from "../events/clean-batch.js";
-import { rowRange } from "../events/column-batch.js";
-import { decodeMessages, type DecodeOptions } from "../events/decode.js";
+import { type ColumnBatch, rowRange } from "../events/column-batch.js";
 import type { Decoded, Rejection } from "../events/decoded.js";
 import { LIMITS } from "../events/limits.js";
+import { groupBy } from "../group-by.js";
 import type { Logger } from "../logger.js";
 import type { WindowReport } from "../evaluation/report.js";
 import type { ReferenceRows } from "../profile/reference-rows.js";
 import type { ModelSettings } from "../settings/model-settings.js";
+import { isSummarised } from "../windows/summarised-batch.js";
 import { logFirstWindow, logPinned } from "./blind-spots.js";
+import { Decoder, type DecoderOptions } from "./decoder.js";
 import { ModelStream, type ModelStreamState } from "./model-stream.js";
 import { alertOnAudit, endSilence, watchForSilence } from "./outright-alerts.js";
 import { pairHalves, rejectUnpaired } from "./pairing.js";
 import { Progress } from "./progress.js";
+import { fingerprintsOf, RecentEvents } from "./recent-events.js";
 import { rejectRows } from "./reject-rows.js";
 import type { Receipt, SourceBatch } from "./source.js";
 import type { Store } from "./store.js";
@@ -30,17 +32,15 @@ export interface LiveClock {
   sourcesReady(): boolean;
 }
 
-export interface EngineOptions {
+export interface EngineOptions extends DecoderOptions {
   readonly store: Store;
   readonly clock: LiveClock | null;
-  /** More spellings of a missing value, and features to leave out. */
-  readonly columns: { readonly missing: readonly string[]; readonly ignore: readonly string[] };
   readonly logger: Logger;
-  /** The model of messages that name none. */
-  readonly defaultModel?: string;
   readonly layoutOf?: (model: string) => CallLayout;
+  /** Set when replicas read the partitions. A window then keeps one summary, since the state travels at each commit. */
+  readonly merges?: boolean;
   settingsOf(model: string): ModelSettings;
-  referenceFileOf(model: string): ReferenceRows | undefined;
+  readonly referenceFileOf: (model: string) => ReferenceRows | undefined;
 }
 
 /** What has become durable. */
@@ -58,14 +58,18 @@ const TOO_MANY_AUDITS = `${LIMITS.queuedAudits} audits are already waiting. Send
 export class Engine {
   readonly progress: Progress;
   readonly models = new Map<string, ModelStream>();
-  private readonly missing: MissingValues;
+  readonly decoder: Decoder;
+  private readonly recent: RecentEvents;
   private durableOffsets: ReadonlyMap<string, string>;
   private readonly changed = new Set<ModelStream>();
   private happenings: Happening[] = [];
   private progressed = false;
 
   constructor(private readonly options: EngineOptions) {
-    this.missing = new MissingValues(options.columns.missing);
+    this.decoder = new Decoder(options);
+    // A file is no producer, and its rows are all meant.
+    this.recent = new RecentEvents(options.clock === null ? 0 : options.store.recent.capacity);
+    for (const fingerprints of options.store.recent.load()) for (const one of fingerprints) this.recent.add(one);
     const { progress, models } = options.store.load();
     this.progress = new Progress(this.now(), progress);
     this.durableOffsets = new Map(this.progress.offsets);
@@ -81,10 +85,15 @@ export class Engine {
     return this.durableOffsets.get(partition);
   }
 
-  /** It reads settings and the clock, but no state. */
-  decode(batch: SourceBatch, read?: DecodeOptions["read"]): Decoded {
-    if ("decoded" in batch) return batch.decoded;
-    return decodeMessages(batch.messages, { ...this.decodeOptions(batch.partition), read });
+  /** Whether every summary among the batches fits its window, and holds no event that has been counted. */
+  canMerge(batches: readonly ColumnBatch[]): boolean {
+    return batches
+      .filter(isSummarised)
+      .every(
+        (batch) =>
+          this.models.get(batch.model)?.windows?.canMerge(batch) &&
+          !fingerprintsOf(batch).some((fingerprint) => this.recent.has(fingerprint)),
+      );
   }
 
   ingest({ partition, nextOffset }: Pick<SourceBatch, "partition" | "nextOffset">, arrived: Decoded): Receipt {
@@ -96,7 +105,9 @@ export class Engine {
       void refused.push([{ reason: "limit", detail, position, payload: JSON.stringify(message) }]);
 
     this.progress.observe(partition, arrived.batches, nowMs);
-    for (const [name, batches] of byModel(decoded.batches)) {
+    const { fresh, repeats, keep } = this.recent.sift(decoded.batches);
+    refused.push([...repeats]);
+    for (const [name, batches] of groupBy(fresh, ({ model }) => model)) {
       const model = this.modelNamed(name);
       if (model === null)
         refused.push(
@@ -107,7 +118,8 @@ export class Engine {
         refused.push(model.ingest({ partition, batches }, nowMs));
       }
     }
-    for (const [name, labels] of byModel(decoded.labels)) {
+    store.recent.add(keep(refused.flat()));
+    for (const [name, labels] of groupBy(decoded.labels, ({ model }) => model)) {
       // A label may wait for a model that has yet to be seen, but it does not make one.
       const joined = store.labels.addLabels(name, labels, nowMs);
       if (joined.length > 0) this.modelNamed(name)?.windows?.credit(joined);
@@ -189,6 +201,11 @@ export class Engine {
     return this.happenings.splice(0);
   }
 
+  /** Settles when the last commit is durable wherever the state is kept. */
+  saved(): Promise<void> {
+    return this.options.store.saved();
+  }
+
   /** Replaces halves with the rows of the calls they complete. What has no halves is returned as it is. */
   protected pair(partition: string, decoded: Decoded): Decoded {
     if (decoded.halves === undefined || decoded.halves.length === 0) return decoded;
@@ -196,7 +213,7 @@ export class Engine {
     const nowMs = this.now();
     this.progress.observe(partition, [{ times: Float64Array.from(decoded.halves, ({ timeMs }) => timeMs) }], nowMs);
     const state = { pairs: store.pairs, tally: this.progress.pairs, nowMs };
-    return pairHalves(decoded, state, this.decodeOptions(partition), layoutOf);
+    return pairHalves(decoded, state, this.decoder.optionsFor(partition), layoutOf);
   }
 
   private expireHalves(nowMs: number, readToMs: number): Rejection[] {
@@ -214,17 +231,6 @@ export class Engine {
     for (const { reason } of rejections) rejected.set(reason, (rejected.get(reason) ?? 0) + 1);
     this.options.store.addDeadLetters(partition, rejections, this.now());
     this.progressed = true;
-  }
-
-  private decodeOptions(partition: string): DecodeOptions {
-    return {
-      partition,
-      missing: this.missing,
-      ignored: this.options.columns.ignore,
-      latestTimeMs: this.options.clock === null ? Infinity : this.now() + LIMITS.futureMs,
-      classesOf: (model) => this.options.settingsOf(model),
-      defaultModel: this.options.defaultModel,
-    };
   }
 
   private now(): number {
@@ -263,8 +269,9 @@ export class Engine {
         store,
         book: new AlertBook(saveAlert, state?.alerts),
         referenceFile: this.options.referenceFileOf(name),
+        merges: this.options.merges ?? false,
         isReplay: this.options.clock === null,
-        clean: (rows) => withMissing(withoutFeatures(rows, this.options.columns.ignore), this.missing),
+        clean: (rows) => withMissing(withoutFeatures(rows, this.options.columns.ignore), this.decoder.missing),
         settings: () => this.options.settingsOf(name),
         onWindow: (report) => {
           if (report.sequence === 0) logFirstWindow(logger, report, this.options.settingsOf(name));
@@ -279,13 +286,4 @@ export class Engine {
     this.changed.add(model);
     return model;
   }
-}
-
-function byModel<Item extends { readonly model: string }>(items: readonly Item[]): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    if (!groups.has(item.model)) groups.set(item.model, []);
-    groups.get(item.model)?.push(item);
-  }
-  return groups;
 }

@@ -6,8 +6,10 @@ import type { WindowReport } from "../evaluation/report.js";
 import { OutcomeSummary } from "../outcomes/outcome-summary.js";
 import { outcomeColumns, type ReferenceProfile } from "../profile/reference-profile.js";
 import type { ModelSettings } from "../settings/model-settings.js";
+import type { WindowSpec } from "../settings/units.js";
 import type { OpenWindow } from "../windows/open-window.js";
-import { WindowSet, type WindowSetState } from "../windows/window-set.js";
+import type { SummarisedBatch } from "../windows/summarised-batch.js";
+import { WindowSet, type WindowSetState, windowStartOf } from "../windows/window-set.js";
 import type { Joined, Store } from "./store.js";
 import { VersionJudge, type VersionJudgeState } from "./version-judge.js";
 
@@ -32,6 +34,8 @@ export interface ModelContext {
   readonly name: string;
   readonly store: Store;
   readonly book: AlertBook;
+  /** Whether a window keeps one summary for all partitions. */
+  readonly merges: boolean;
   settings(): ModelSettings;
   onWindow(report: WindowReport): void;
 }
@@ -62,6 +66,16 @@ export class ModelWindows {
     return this.nextSequence;
   }
 
+  get spec(): WindowSpec {
+    return this.set.spec;
+  }
+
+  canMerge({ times, summarised: { summary, windowMs } }: SummarisedBatch): boolean {
+    const { spec } = this;
+    const sameRecipe = summary.reference === this.profile.id && spec.by === "time" && spec.ms === windowMs;
+    return sameRecipe && !this.set.isClosed(windowStartOf(times[0], windowMs) + windowMs);
+  }
+
   /** Oldest traffic first. */
   liveVersions(): string[] {
     return [...this.versions.keys()];
@@ -90,7 +104,7 @@ export class ModelWindows {
     if (this.versions.size >= LIMITS.versions) this.retire(this.liveVersions()[0]);
     this.versions.set(batch.version, live);
     live.heardAt = this.nextSequence;
-    const { placed, late } = this.set.place(partition, batch);
+    const { placed, late } = this.set.place(this.context.merges ? "" : partition, batch);
     for (const { window, rows } of placed) {
       this.credit(
         this.context.store.labels.addPredictions(window.place.serial, outcomeColumns(this.profile, rows), nowMs),

@@ -14,7 +14,6 @@ import {
 import { InputError } from "../errors.js";
 import type { Rejection } from "../events/decoded.js";
 import type { Engine, Happening } from "./engine.js";
-import { slicesOf } from "./slices.js";
 import type { Receipt, Sink, SourceBatch, WireFormats } from "./source.js";
 
 interface Work {
@@ -73,11 +72,9 @@ export class Pipeline implements Sink {
 
   async push(batch: SourceBatch): Promise<Receipt> {
     const receipts: Receipt[] = [];
-    for (const slice of slicesOf(batch)) {
-      // Decoding needs no state, so it takes no turn, and what it waits for holds up nothing else.
-      const read = "messages" in slice ? await this.formats?.readerFor(slice.messages, slice.topic) : undefined;
-      const decoded = this.engine.decode(slice, read);
-      const receipt = await this.enqueue(() => this.engine.ingest(slice, decoded));
+    // Decoding needs no state, so it takes no turn, and what it waits for holds up nothing else.
+    for await (const slice of this.engine.decoder.slices(batch, this.formats)) {
+      const receipt = await this.enqueue(() => this.engine.ingest(slice, slice.decoded));
       for (const rejection of receipt.rejections) this.rejections.next(rejection);
       receipts.push(receipt);
     }
@@ -85,6 +82,11 @@ export class Pipeline implements Sink {
       accepted: receipts.reduce((total, { accepted }) => total + accepted, 0),
       rejections: receipts.flatMap(({ rejections }) => rejections),
     };
+  }
+
+  /** Runs a step between two batches. The next commit saves it. */
+  inTurn<Result>(step: () => Result): Promise<Result> {
+    return this.enqueue(step);
   }
 
   /** Runs a change between two batches and commits it. An InputError from `change` reaches the caller alone. */
@@ -148,6 +150,7 @@ export class Pipeline implements Sink {
     let told: Happening[] = [];
     if (commit || start - this.committedAt >= waitMs) {
       told = this.engine.commit();
+      await this.engine.saved();
       this.committedAt = performance.now();
       this.commitCostMs = this.committedAt - start;
     }

@@ -20,6 +20,8 @@ interface Placed {
   readonly partition: string;
   /** The Kafka topic, which is all that marks some formats. */
   readonly topic?: string;
+  /** Where the batch begins, for a sink whose position can move by itself. */
+  readonly fromOffset?: string;
   /** Where to resume after this batch. It is saved with the state that the batch changed. */
   readonly nextOffset?: string;
 }
@@ -57,6 +59,8 @@ export interface Sink {
    * A partition with a backlog keeps time windows open, and one without is passed over once idle.
    */
   setBacklog(partition: string, messages: number): void;
+  /** The partitions that a consumer group has just given to this source. */
+  assigned?(partitions: readonly string[]): void;
 }
 
 export interface Source {

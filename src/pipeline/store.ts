@@ -18,6 +18,7 @@ export interface Store {
   readonly references: ReferenceStore;
   readonly windows: WindowStore;
   readonly labels: LabelStore;
+  readonly recent: RecentStore;
   readonly pairs: PairStore;
   load(): { progress: ProgressState | undefined; models: ReadonlyMap<string, ModelStreamState> };
   forgetModel(name: string): void;
@@ -27,6 +28,16 @@ export interface Store {
   queueAudit(update: ModelUpdate, nowMs: number): boolean;
   /** `models` holds those that have changed. */
   commit(progress: ProgressState, models: ReadonlyMap<string, ModelStreamState>, nowMs: number): void;
+  /** Settles when the last commit is durable. Nothing may be told of it, and no step taken, until then. */
+  saved(): Promise<void>;
+}
+
+/** The fingerprints of the latest events, by which a repeated one is known. */
+export interface RecentStore {
+  readonly capacity: number;
+  /** Oldest first. */
+  load(): Iterable<Float64Array>;
+  add(fingerprints: readonly Float64Array[]): void;
 }
 
 export interface ReferenceStore {

@@ -2,6 +2,7 @@ import { type ColumnBatch, concatBatches, sliceRows } from "../events/column-bat
 import { OutcomeSummary, type OutcomeSummaryState } from "../outcomes/outcome-summary.js";
 import type { ReferenceProfile } from "../profile/reference-profile.js";
 import { ColumnGate } from "./column-gate.js";
+import { isSummarised } from "./summarised-batch.js";
 import { WindowSummary, type WindowSummaryState } from "./window-summary.js";
 
 /** Rows are summarised in blocks of exactly this many, so no result depends on how the source batched them. */
@@ -64,6 +65,12 @@ export class OpenWindow {
     const part = this.parts.get(partition) ?? { summary: null, waiting: [], waitingRows: 0 };
     this.parts.set(partition, part);
     this.count += batch.length;
+    if (isSummarised(batch)) {
+      const summary = new WindowSummary(this.profile, batch.summarised.summary);
+      if (part.summary === null) part.summary = summary;
+      else part.summary.merge(summary);
+      return;
+    }
     const admitted = this.gate.admit(batch);
     for (let start = 0; start < batch.length;) {
       const end = Math.min(batch.length, start + BLOCK_ROWS - part.waitingRows);

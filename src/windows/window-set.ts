@@ -49,6 +49,10 @@ export class WindowSet {
       : this.placeByTime(partition, batch, this.spec.ms);
   }
 
+  isClosed(endMs: number): boolean {
+    return endMs <= this.closedThroughMs;
+  }
+
   /** Oldest first. */
   windows(): OpenWindow[] {
     const order = ({ place: a }: OpenWindow, { place: b }: OpenWindow): number =>
@@ -112,25 +116,16 @@ export class WindowSet {
   }
 
   private placeByTime(partition: string, batch: ColumnBatch, ms: number): Placement {
-    const rowsByStart = new Map<number, number[]>();
-    const late: number[] = [];
-    let currentStart = NaN;
-    let current = late;
-    batch.times.forEach((time, row) => {
-      const startMs = Math.floor(time / ms) * ms;
-      if (startMs !== currentStart) {
-        currentStart = startMs;
-        current = startMs + ms <= this.closedThroughMs ? late : (rowsByStart.get(startMs) ?? []);
-        if (current !== late) rowsByStart.set(startMs, current);
-      }
-      current.push(row);
-    });
-    const placed = [...rowsByStart].map(([startMs, indices]) => {
-      const window = this.windowAt(batch.version, { startMs, endMs: startMs + ms });
-      const rows = indices.length === batch.length ? batch : selectRows(batch, Uint32Array.from(indices));
-      window.add(partition, rows);
-      return { window, rows };
-    });
+    const byWindow = [...rowsByWindow(batch.times, ms)];
+    const late = byWindow.flatMap(([startMs, indices]) => (this.isClosed(startMs + ms) ? indices : []));
+    const placed = byWindow
+      .filter(([startMs]) => !this.isClosed(startMs + ms))
+      .map(([startMs, indices]) => {
+        const window = this.windowAt(batch.version, { startMs, endMs: startMs + ms });
+        const rows = indices.length === batch.length ? batch : selectRows(batch, Uint32Array.from(indices));
+        window.add(partition, rows);
+        return { window, rows };
+      });
     return { placed, late };
   }
 
@@ -145,6 +140,24 @@ export class WindowSet {
     for (const { place } of windows) this.open.delete(keyOf(place));
     return windows;
   }
+}
+
+export const windowStartOf = (timeMs: number, windowMs: number): number => Math.floor(timeMs / windowMs) * windowMs;
+
+/** The rows of each time window, by its start. */
+export function rowsByWindow(times: Float64Array, windowMs: number): Map<number, number[]> {
+  const rowsByStart = new Map<number, number[]>();
+  let currentStart = NaN;
+  let current: number[] = [];
+  times.forEach((time, row) => {
+    const startMs = windowStartOf(time, windowMs);
+    if (startMs !== currentStart) {
+      currentStart = startMs;
+      rowsByStart.set(startMs, (current = rowsByStart.get(startMs) ?? []));
+    }
+    current.push(row);
+  });
+  return rowsByStart;
 }
 
 function keyOf({ version, span }: Pick<WindowPlace, "version" | "span">): string {

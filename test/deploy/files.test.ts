@@ -28,7 +28,6 @@ afterEach(() => vi.unstubAllEnvs());
 /** The agent must accept the file, with the token that its container is given. */
 function configIn(text) {
   const settings = parse(text);
-  if (!("replicas" in configSchema.shape)) delete settings.replicas;
   const config = resolveConfig({ file: layerOf(settings) });
   vi.stubEnv("PLUMBLINE_TOKEN", "from-the-secret");
   expect(accessOf(config).open).toEqual(["metrics"]);

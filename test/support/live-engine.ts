@@ -35,7 +35,7 @@ export function liveEngine(
     send(events, partition = "p0") {
       const first = Number(engine.progress.offsets.get(partition) ?? 0);
       const batch = { partition, messages: messagesOf(events, first), nextOffset: String(first + events.length) };
-      return engine.ingest(batch, engine.decode(batch));
+      return engine.ingest(batch, engine.decoder.decode(batch));
     },
     wait(ms) {
       clock.nowMs += ms;

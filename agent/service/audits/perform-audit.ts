@@ -65,7 +65,10 @@ export async function performAudit(parts: AuditParts, audit: StoredAudit, signal
     const whole = { ...job, candidate: candidate.path, ledger };
     const facts = { baselineVersion: baseline.version, rows: job.rows.length, storedLedger: ledger !== undefined };
     parts.logger.info({ id, model, version, ...facts }, "Audit started.");
-    const report = await traceAudit({ model, version }, () => runAuditInWorker(whole, { signal }));
+    const report = await traceAudit(
+      { model, version },
+      () => parts.runAudit?.(whole, signal) ?? runAuditInWorker(whole, { signal }),
+    );
     return found("done", baseline.note ? { ...report, notes: [baseline.note, ...(report.notes ?? [])] } : report);
   } catch (error) {
     if (signal.aborted || error instanceof Unreachable) throw error;
@@ -77,8 +80,15 @@ export async function performAudit(parts: AuditParts, audit: StoredAudit, signal
 
 /** The worker knows the files only by their copies' paths, which mean nothing to a reader. */
 function withSourceNames(report: AuditReport, files: readonly (ModelFile | null | undefined)[]): AuditReport {
-  const rename = (text: string): string =>
-    files.reduce((renamed, file) => (file ? renamed.replaceAll(file.path, () => file.source) : renamed), text);
-  const text = JSON.stringify(report, (_key, value: unknown) => (typeof value === "string" ? rename(value) : value));
-  return JSON.parse(text) as AuditReport;
+  return renamePaths(
+    report,
+    files.flatMap((file) => (file ? [[file.path, file.source] as const] : [])),
+  );
+}
+
+/** A copy of plain JSON with each path replaced wherever a text has it. */
+export function renamePaths<Json>(json: Json, renames: readonly (readonly [from: string, to: string])[]): Json {
+  const rename = (text: string): string => renames.reduce((now, [from, to]) => now.replaceAll(from, () => to), text);
+  const text = JSON.stringify(json, (_key, value: unknown) => (typeof value === "string" ? rename(value) : value));
+  return JSON.parse(text) as Json;
 }
