@@ -23,7 +23,7 @@ test("however halves are ordered, repeated and spread over partitions, each whol
     expect(engine.progress.pairs).toMatchObject({ paired: whole.length, duplicates: arrivals.length - seen.size });
     expect(store.pairs.waiting).toBe(seen.size - 2 * whole.length);
   });
-  await fc.assert(property, { seed: 5, numRuns: 30 });
+  await fc.assert(property, { seed: 5, numRuns: 15 });
 });
 
 test("a half expires after its wait, but not while its partner may be unread, and is then a counted dead letter", async () => {

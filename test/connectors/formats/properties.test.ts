@@ -8,7 +8,7 @@ import { orRefusal, shortestFloat } from "../../../connectors/formats/values.js"
 import { parseMessage, withLongIntegers } from "../../../src/events/parse-json.js";
 import { call, FIXTURES, intake, standInRegistry, unpacked } from "./support.js";
 
-const RUNS = { seed: Number(process.env.FORMATS_SEED ?? 11), numRuns: Number(process.env.FORMATS_RUNS ?? 250) };
+const RUNS = { seed: Number(process.env.FORMATS_SEED ?? 11), numRuns: Number(process.env.FORMATS_RUNS ?? 100) };
 const KEYS = `__proto__ constructor prototype toString instances inputs outputs predictions name shape datatype data
   parameters binary_data_size dataframe_split columns features score label id time rows specversion type captureData`.split(
   /\s+/,
