@@ -8,7 +8,6 @@ import { afterEach, beforeAll, expect, test, vi } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
 import { layerOf } from "../../agent/config/layer.js";
 import { resolveConfig } from "../../agent/config/resolve.js";
-import { configSchema } from "../../agent/config/schema.js";
 import { accessOf } from "../../agent/service/open-server.js";
 import { describeWith } from "../support/outside.js";
 import { python, pythonPackages } from "../support/python.js";

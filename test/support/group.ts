@@ -55,6 +55,7 @@ export async function settled(agent, model, { read, windows }, limitMs = undefin
     async () => {
       last = await agent.get("/v1/status");
       if (!(last?.events.read >= read)) return undefined;
+      if (windows === 0) return { status: last };
       const closed = (await agent.get(`/v1/models/${model}/windows?limit=1000`))?.windows;
       const alerts = (await agent.get("/v1/alerts"))?.alerts;
       return closed?.length >= windows && alerts && { status: last, windows: closed, alerts };

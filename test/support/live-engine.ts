@@ -8,10 +8,10 @@ import { configOf, messagesOf, START_MS } from "./events.js";
 /** The engine as `run` has it, on a real SQLite state, with a wall clock that the test moves. */
 export function liveEngine(
   settings = {},
-  { path = TEMPORARY, nowMs = START_MS + 30 * 86_400_000, referenceFile = undefined } = {},
+  { path = TEMPORARY, nowMs = START_MS + 30 * 86_400_000, referenceFile = undefined, mirror = undefined } = {},
 ) {
   const config = configOf(settings);
-  const store = new StateStore(path, config.retention);
+  const store = new StateStore(path, config.retention, mirror);
   onTestFinished(() => store.close());
   const clock = {
     nowMs,

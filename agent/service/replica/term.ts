@@ -10,8 +10,9 @@ import {
   type Commit,
   COMMIT_KEY,
   ORIGIN_KEY,
+  type StateEntry,
 } from "../../../connectors/kafka/replicas/state-records.js";
-import { type StateEntry, StateWriter, TermOver } from "../../../connectors/kafka/replicas/state-writer.js";
+import { StateWriter, TermOver } from "../../../connectors/kafka/replicas/state-writer.js";
 import { ensureOwnTopics, partitionsOf, withAdmin } from "../../../connectors/kafka/replicas/topics.js";
 import { untilAborted } from "../../../connectors/kafka/waiting.js";
 import { openDatabase } from "../../../connectors/sqlite/database.js";

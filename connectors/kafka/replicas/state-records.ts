@@ -1,5 +1,6 @@
 // The records of the state topic. Most are rows of the state, under their own keys; these three are not.
 import type { Directions } from "../../../src/replicas/protocol.js";
+import { pack } from "./parcels.js";
 
 /** The first record of a state. Whatever a copy held before it is void. */
 export const ORIGIN_KEY = "origin";
@@ -22,5 +23,24 @@ export interface Commit {
 }
 
 /** A value's last part has the value's key, so that deleting the key deletes the value. */
-export const partKey = (key: string, index: number): string => `${key}#${index}`;
+const partKey = (key: string, index: number): string => `${key}#${index}`;
 export const isPartKey = (key: string): boolean => /#\d+$/.test(key);
+
+/** A null value deletes the key. */
+export type StateEntry = readonly [key: string, value: unknown];
+
+/** `splitKeys` has the number of records of each value that took several, so that parts left over can be deleted. */
+export function* recordsOf(
+  entries: Iterable<StateEntry>,
+  splitKeys: Map<string, number>,
+): Generator<{ key: string; value: Buffer | null }> {
+  for (const [key, value] of entries) {
+    const parts = value === null ? [null] : pack(value);
+    const last = parts.length - 1;
+    for (let index = last; index < (splitKeys.get(key) ?? 1) - 1; index++)
+      yield { key: partKey(key, index), value: null };
+    for (const [index, part] of parts.entries()) yield { key: index === last ? key : partKey(key, index), value: part };
+    if (last > 0) splitKeys.set(key, parts.length);
+    else splitKeys.delete(key);
+  }
+}

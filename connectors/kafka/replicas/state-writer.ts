@@ -3,16 +3,13 @@ import type { Logger } from "../../../src/logger.js";
 import { KafkaClient } from "../client.js";
 import type { KafkaSettings } from "../settings.js";
 import { within } from "../waiting.js";
-import { inRequests, pack } from "./parcels.js";
-import { partKey } from "./state-records.js";
+import { inRequests } from "./parcels.js";
+import { recordsOf, type StateEntry } from "./state-records.js";
 import { ownNames } from "./topics.js";
 
 const STEP_LIMIT_MS = 20_000;
 /** Long enough to copy a lone agent's whole state. A successor does not wait for it: it aborts the transaction. */
 const TRANSACTION_LIMIT_MS = 600_000;
-
-/** A null value deletes the key. */
-export type StateEntry = readonly [key: string, value: unknown];
 
 /** The state could not be written, or another replica has taken over. Either way this one's term is over. */
 export class TermOver extends Error {}
@@ -26,7 +23,6 @@ export class StateWriter {
   private readonly producer: Producer;
   private readonly topic: string;
   private connected?: Promise<void>;
-  /** How many records each value of several took, so that parts which are no longer needed can be deleted. */
   splitKeys = new Map<string, number>();
 
   constructor(settings: KafkaSettings, logger: Logger) {
@@ -53,25 +49,12 @@ export class StateWriter {
       });
     await step((this.connected ??= this.producer.connect()));
     const transaction = await step(this.producer.transaction());
-    for (const messages of inRequests(this.recordsOf(entries)))
+    for (const messages of inRequests(recordsOf(entries, this.splitKeys)))
       await step(transaction.send({ topic: this.topic, messages }));
     await step(transaction.commit());
   }
 
   close(): Promise<void> {
     return this.client.close(this.producer.disconnect());
-  }
-
-  private *recordsOf(entries: Iterable<StateEntry>): Generator<{ key: string; value: Buffer | null }> {
-    for (const [key, value] of entries) {
-      const parts = value === null ? [null] : pack(value);
-      const last = parts.length - 1;
-      for (let index = last; index < (this.splitKeys.get(key) ?? 1) - 1; index++)
-        yield { key: partKey(key, index), value: null };
-      for (const [index, part] of parts.entries())
-        yield { key: index === last ? key : partKey(key, index), value: part };
-      if (last > 0) this.splitKeys.set(key, parts.length);
-      else this.splitKeys.delete(key);
-    }
   }
 }
