@@ -163,6 +163,7 @@ export interface ModelCard extends ModelBody {
     readonly drifted: number;
     readonly accuracy: number | null;
     readonly estimated: number | null;
+    readonly mae: number | null;
   })[];
   readonly audit: AuditBrief | null;
 }

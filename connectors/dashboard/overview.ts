@@ -12,12 +12,13 @@ export function cardOf(model: ModelBody, history: History, recent: readonly numb
   return {
     ...model,
     features: latest ? history.columns(latest.reference).filter(({ output }) => !output).length : 0,
-    recent: heads.map(({ endMs, count, driftedFeatures, performance: { accuracy, estimated } }) => ({
+    recent: heads.map(({ endMs, count, driftedFeatures, performance: { accuracy, estimated, mae } }) => ({
       endMs,
       events: count,
       drifted: driftedFeatures,
       accuracy,
       estimated,
+      mae,
     })),
     audit: audit ? briefOf(audit) : null,
   };

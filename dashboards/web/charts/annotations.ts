@@ -19,14 +19,17 @@ function drawing(plot: uPlot, colour: string, draw: (context: CanvasRenderingCon
   ctx.restore();
 }
 
-/** A tint with a bar on top, which shows without colour too. */
-export function shade(plot: uPlot, extent: Extent, colour: string): void {
-  const [left, right] = extent.map((x) => plot.valToPos(x, "x", true));
-  drawing(plot, colour, (context, pixel) => {
+/** An incident: a tint with a bar on top, which shows without colour too, and its kind where there is room. */
+export function shade(plot: uPlot, extent: Extent, label: string): void {
+  const { left: start, top, width: whole, height } = plot.bbox;
+  const [left, right] = extent.map((x) => Math.min(start + whole, Math.max(start, plot.valToPos(x, "x", true))));
+  drawing(plot, "bad", (context, pixel) => {
     const width = Math.max(2 * pixel, right - left);
-    context.fillRect(left, plot.bbox.top, width, 2 * pixel);
-    context.fillStyle = colourOf(colour, 0.08);
-    context.fillRect(left, plot.bbox.top, width, plot.bbox.height);
+    context.fillRect(left, top, width, 2 * pixel);
+    if (context.measureText(label).width + 6 * pixel < width)
+      context.fillText(label, left + 3 * pixel, top + 16 * pixel);
+    context.fillStyle = colourOf("bad", 0.08);
+    context.fillRect(left, top, width, height);
   });
 }
 

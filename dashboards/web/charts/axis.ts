@@ -24,11 +24,11 @@ export function extentsOf({ axis, buckets }: Bucketed): Extent[] {
   const starts = buckets.map(({ startMs }) => startMs ?? 0);
   const steps = starts.slice(1).map((start, at) => start - starts[at]);
   const usualStep = steps.toSorted((a, b) => a - b)[Math.floor((steps.length - 1) / 2)] ?? SECOND;
-  return buckets.map(({ endMs, windows }, at) => {
+  return buckets.map(({ endMs }, at) => {
     const length = (endMs ?? 0) - starts[at];
+    // Against its neighbours' steps, since older buckets may be far longer than newer ones.
     const around = Math.max(usualStep, Math.min(steps[at - 1] ?? 0, steps[at + 1] ?? Infinity));
-    const adjoins =
-      at < steps.length && steps[at] - length < 0.9 * Math.max(around, length / windows) + (length === 0 ? around : 0);
+    const adjoins = at < steps.length && steps[at] - length < (length === 0 ? 2 : 0.9) * around;
     return [starts[at], adjoins ? starts[at + 1] : starts[at] + (length || usualStep)];
   });
 }
@@ -75,15 +75,14 @@ export function changesOf({ buckets }: Bucketed, extents: readonly Extent[]): Ma
   });
 }
 
-/** Undefined when the alert has no time, or none of its windows is in sight. */
+/** Never when either has no time. */
+export function isDuring({ startMs, endMs }: Bucket, { since, resolvedAt }: Alert): boolean {
+  if (since === null || startMs === null || endMs === null) return false;
+  const [fromMs, toMs] = [Date.parse(since), resolvedAt === null ? Infinity : Date.parse(resolvedAt)];
+  return (endMs > fromMs || startMs >= fromMs) && (startMs < toMs || endMs <= toMs);
+}
+
 export function extentOfAlert({ buckets }: Bucketed, extents: readonly Extent[], alert: Alert): Extent | undefined {
-  if (alert.since === null) return undefined;
-  const [fromMs, toMs] = [Date.parse(alert.since), alert.resolvedAt === null ? Infinity : Date.parse(alert.resolvedAt)];
-  const covered = extents.filter((_, at) => {
-    const { startMs, endMs } = buckets[at];
-    return (
-      startMs !== null && endMs !== null && (endMs > fromMs || startMs >= fromMs) && (startMs < toMs || endMs <= toMs)
-    );
-  });
+  const covered = extents.filter((_, at) => isDuring(buckets[at], alert));
   return covered.length === 0 ? undefined : wholeOf(covered);
 }

@@ -12,11 +12,19 @@ function covering([a, b]: Extent, scale: Extent): Record<string, string> {
   return { left: `${left}%`, width: `${right - left}%` };
 }
 
-export function PairedBars({ before, after, most }: { before: number; after: number; most: number }): VNode {
+export function PairedBars({
+  before,
+  after,
+  most,
+}: {
+  before: number | null;
+  after: number | null;
+  most: number;
+}): VNode {
   return (
     <div class="track paired" aria-hidden="true">
-      <i class="before" style={covering([0, Math.abs(before)], [0, most])} />
-      <i class="after" style={covering([0, Math.abs(after)], [0, most])} />
+      {before !== null && <i class="before" style={covering([0, Math.abs(before)], [0, most])} />}
+      {after !== null && <i class="after" style={covering([0, Math.abs(after)], [0, most])} />}
     </div>
   );
 }

@@ -98,7 +98,7 @@ function Categories({ name, reference, current }: Sides): VNode {
   if (Math.max(...rest) > 1e-9) rows.push({ level: "All others", isNew: false, shares: rest });
   const most = Math.max(...rows.flatMap(({ shares }) => shares));
   return (
-    <figure>
+    <figure class="roomy">
       <Table title={`Categories of ${name}`} columns={["Category", "", "#Reference", "#Window", "#Change"]}>
         {rows.map(({ level, isNew, shares: [was, is] }) => (
           <tr>

@@ -16,6 +16,7 @@ export interface EvenBins {
   readonly shares: readonly (readonly number[])[];
 }
 
+const LEAST_BARS = 3;
 const MOST_BARS = 36;
 const QUANTILES = { p01: 0.01, p05: 0.05, p25: 0.25, p50: 0.5, p75: 0.75, p95: 0.95, p99: 0.99 } as const;
 /** Edges stand up to this far, relatively, above the values that they enclose. */
@@ -60,7 +61,10 @@ export function evenBins(edges: readonly number[], sides: readonly Counted[]): E
     Math.abs(most) * 1e-14,
   );
   const first = Math.floor(least / step);
-  const tops = Array.from({ length: Math.max(3, Math.ceil(most / step) - first + 2) }, (_, at) => (first + at) * step);
+  const tops = Array.from(
+    { length: Math.max(LEAST_BARS, Math.ceil(most / step) - first + 2) },
+    (_, at) => (first + at) * step,
+  );
   const slack = Math.min(step / 100, EDGE_SLACK * Math.max(...edges.map(Math.abs)));
   const shares = sides.map((side) => {
     if (!side.bins.some((count) => count > 0)) return tops.map(() => 0);
@@ -68,5 +72,13 @@ export function evenBins(edges: readonly number[], sides: readonly Counted[]): E
     const upTo = [0, ...tops.slice(0, -1).map((top) => shareUpTo(knots, top + slack)), 1];
     return tops.map((_, at) => upTo[at + 1] - upTo[at]);
   });
-  return { tops, step, whole: integers && step === 1, shares };
+  const isUsed = (_: number, at: number): boolean => shares.some((side) => side[at] > 0);
+  const [from, to] = [tops.findIndex(isUsed), tops.findLastIndex(isUsed) + 1];
+  const kept = to - from < LEAST_BARS ? [0, tops.length] : [from, to];
+  return {
+    tops: tops.slice(...kept),
+    step,
+    whole: integers && step === 1,
+    shares: shares.map((side) => side.slice(...kept)),
+  };
 }

@@ -1,17 +1,13 @@
 import { createContext, type VNode } from "preact";
 import { useContext } from "preact/hooks";
-import type uPlot from "uplot";
 import type { Bucketed, Series } from "../../../connectors/dashboard/bodies.js";
 import type { Alert } from "../../../src/alerts/alert.js";
 import { distinctly, type Format, number, shown, versionName } from "../format.js";
-import { colourOf } from "../theme.js";
 import { markChanges, markLevel, pointAt, shade } from "./annotations.js";
 import { bucketText, changesOf, type Extent, extentOfAlert, extentsOf, ticksOf, wholeOf } from "./axis.js";
 import { Legend, type Look, type Tip } from "./legend.js";
 import { Plot } from "./plot.js";
-
-export type Line = Look & { readonly values: Series; readonly filled?: boolean };
-export type Band = Look & { readonly low: Series; readonly high: Series };
+import { type Band, type Line, seriesOf } from "./series.js";
 
 interface TimeChartProps {
   readonly label: string;
@@ -25,6 +21,8 @@ interface TimeChartProps {
   readonly wholeTicks?: boolean;
   /** Values that the axis always takes in. */
   readonly including?: readonly number[];
+  /** Keeps noise from filling the height. */
+  readonly leastSpan?: number;
   /** The sequence of the window shown in detail, and the one to show when each bucket is picked. */
   readonly window?: number;
   readonly sequences?: Series;
@@ -45,22 +43,22 @@ export function TimeChart(props: TimeChartProps): VNode {
   const { label, frame, lines, bands = [], level, format, including = [], window, sequences } = props;
   const { alerts, showWindow, showPeriod } = useContext(ChartContext);
   const extents = extentsOf(frame);
-  const whole = wholeOf(extents);
   // A pause in the traffic gets a point without a bucket, which breaks the lines.
   const points = extents.flatMap(([from, to], bucket) => [
     ...(bucket > 0 && from > extents[bucket - 1][1] ? [{ x: (from + extents[bucket - 1][1]) / 2, bucket: -1 }] : []),
     { x: (from + to) / 2, bucket },
   ]);
+  const whole: Extent = points.length > 1 ? [points[0].x, points[points.length - 1].x] : wholeOf(extents);
   const columns = [...bands.flatMap(({ high, low }) => [high, low]), ...lines.map(({ values }) => values)];
   const incidents = alerts.flatMap((alert) => {
     const extent = alert.state !== "pending" && alert.kind !== "audit" && extentOfAlert(frame, extents, alert);
-    return extent ? [extent] : [];
+    return extent ? [{ extent, kind: alert.kind }] : [];
   });
   const picked = points.find(({ bucket }) => {
     const { first, last } = frame.buckets[bucket] ?? {};
     return window !== undefined && first <= window && window <= last;
   });
-  const y = paddedRange([...columns.flat(), ...including, level?.value ?? null]);
+  const y = paddedRange([...columns.flat(), ...including, level?.value ?? null], props.leastSpan);
 
   const tipAt = (point: number): Tip | undefined => {
     const at = points[point].bucket;
@@ -71,7 +69,9 @@ export function TimeChart(props: TimeChartProps): VNode {
     return {
       title: bucketText(frame.buckets[at]),
       rows: [
-        ...lines.map((line) => [line.label, text(line.values)] as const),
+        ...lines
+          .filter(({ shape, values }) => shape !== "dot" || values[at] !== null)
+          .map((line) => [line.label, text(line.values)] as const),
         ...bands.map((band) => [band.label, `${text(band.low)} to ${text(band.high)}`] as const),
         ...(versions ? [["Version", versions] as const] : []),
       ],
@@ -98,7 +98,7 @@ export function TimeChart(props: TimeChartProps): VNode {
         xTicks={(most) => ticksOf(frame.axis, whole, most)}
         yFormat={props.axisFormat}
         wholeTicks={props.wholeTicks}
-        drawUnder={(plot) => incidents.forEach((extent) => shade(plot, extent, "bad"))}
+        drawUnder={(plot) => incidents.forEach(({ extent, kind }) => shade(plot, extent, kind))}
         drawOver={(plot) => {
           if (level) markLevel(plot, level.value, level.colour, LEVEL_DASH);
           markChanges(plot, changesOf(frame, extents));
@@ -120,35 +120,10 @@ export function TimeChart(props: TimeChartProps): VNode {
   );
 }
 
-function paddedRange(values: Series): Extent {
+function paddedRange(values: Series, leastSpan = 0): Extent {
   const known = values.filter((value) => value !== null);
   if (known.length === 0) return [0, 1];
   const [least, most] = [Math.min(...known), Math.max(...known)];
-  const room = 0.08 * (most - least || Math.abs(most) || 1);
+  const room = Math.max(0.08 * (most - least || Math.abs(most) || 1), (leastSpan - (most - least)) / 2);
   return [least >= 0 ? Math.max(0, least - room) : least - room, most + room];
-}
-
-/** A value with no neighbour makes no line, so it gets a dot. */
-function lonePoints(plot: uPlot, series: number): number[] {
-  const values = Array.from<number | null | undefined>(plot.data[series]);
-  const has = (at: number): boolean => typeof values[at] === "number";
-  return [...values.keys()].filter((at) => has(at) && !has(at - 1) && !has(at + 1));
-}
-
-function seriesOf(bands: readonly Band[], lines: readonly Line[]): Pick<uPlot.Options, "series" | "bands"> {
-  const edge = (): uPlot.Series => ({ stroke: "transparent", points: { show: false } });
-  const strokes = lines.map(({ colour, dash, filled }): uPlot.Series => ({
-    stroke: colourOf(colour),
-    fill: filled ? colourOf(colour, 0.12) : undefined,
-    width: 2,
-    dash: dash?.map((length) => length * devicePixelRatio),
-    points: { show: false, size: 6, fill: colourOf(colour), filter: lonePoints },
-  }));
-  return {
-    series: [{}, ...bands.flatMap(() => [edge(), edge()]), ...strokes],
-    bands: bands.map(({ colour, opacity }, at) => ({
-      series: [2 * at + 1, 2 * at + 2],
-      fill: colourOf(colour, opacity),
-    })),
-  };
 }

@@ -7,6 +7,7 @@ import { linkTo } from "../route.js";
 import { Badge, type Tone } from "./icon.js";
 
 const QUOTED = /("(?:[^"\\]|\\.)*")/;
+const CLAUSE = /(?:"(?:[^"\\]|\\.)*"|[^;])+/g;
 const SINCE = /^Since (\d{4}-[\d-]+T[\d:.]+Z), /;
 
 export function titleOf({ kind, subjects, version }: MarkedAlert): string {
@@ -53,6 +54,19 @@ export function Sentence({ text }: { text: string }): VNode {
         at % 2 === 0 ? part : <strong>{part.slice(1, -1).replace(/\\(["\\])/g, "$1")}</strong>,
       )}
     </>
+  );
+}
+
+/** The same, a line to a clause. */
+export function Clauses({ text }: { text: string }): VNode {
+  return (
+    <ul class="findings">
+      {text.match(CLAUSE)?.map((clause) => (
+        <li>
+          <Sentence text={clause.trim().replace(/\.?$/, ".")} />
+        </li>
+      ))}
+    </ul>
   );
 }
 

@@ -110,7 +110,7 @@ export function WindowPicker({ shown, worst }: { shown: ShownWindow; worst?: num
       {isLive && (
         <div class="row">
           <span class="muted hint">Click a chart for another window, or drag to zoom</span>
-          <nav class="segments" aria-label="Window">
+          <nav class="segments" aria-label="Window" hidden={window === undefined && worst === undefined}>
             <a href={changedLink({ window: undefined })} aria-current={window === undefined}>
               Latest
             </a>

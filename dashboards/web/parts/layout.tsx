@@ -76,17 +76,38 @@ export function Callout({ tone, title, children }: Titled & { tone: Tone }): VNo
   );
 }
 
-/** A wide table scrolls by itself, also by keyboard. Titles that begin with # are over figures. */
-export function Table({ title, columns, children }: Titled & { columns: readonly string[] }): VNode {
+function ColumnTitle({ title }: { title: string | readonly string[] }): VNode {
+  if (title === "") return <td />;
+  if (typeof title === "string")
+    return (
+      <th scope="col" class={title.startsWith("#") ? "number" : undefined}>
+        {title.replace(/^#/, "")}
+      </th>
+    );
+  return (
+    <th scope="col">
+      <div class="scale">
+        {title.map((label) => (
+          <span>{label}</span>
+        ))}
+      </div>
+    </th>
+  );
+}
+
+/** A wide table scrolls by itself, also by keyboard. A title that begins with # is over figures, and a list is a scale. */
+export function Table({
+  title,
+  columns,
+  children,
+}: Titled & { columns: readonly (string | readonly string[])[] }): VNode {
   return (
     <div class="scroll" tabIndex={0} role="group" aria-label={title}>
       <table>
         <thead>
           <tr>
             {columns.map((column) => (
-              <th scope="col" class={column.startsWith("#") ? "number" : undefined}>
-                {column.replace(/^#/, "")}
-              </th>
+              <ColumnTitle title={column} />
             ))}
           </tr>
         </thead>

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { RejectionReason } from "../../../src/events/decoded.js";
 import { Bar } from "../charts/bars.js";
 import { type Bodies, type RejectedEvent, useData, useIsLive } from "../data/source.js";
-import { capitalised, count, moment, percent, plural, shown } from "../format.js";
+import { capitalised, count, moment, plural, shown } from "../format.js";
 import { Await, Card, Empty, Heading, Table, Tile } from "../parts/layout.js";
 import { DeliveryCards } from "./delivery.js";
 
@@ -51,7 +51,7 @@ function Counts({ events: { read, accepted, rejected }, lag }: Bodies["status"])
   return (
     <dl class="tiles">
       <Tile title="Read" value={count(read)} note="events, labels and updates" />
-      <Tile title="Accepted" value={count(accepted)} note={read > 0 && `${percent(accepted / read)} of those read`} />
+      <Tile title="Accepted" value={count(accepted)} note="monitored" />
       <Tile
         title="Rejected"
         value={count(rejected)}
@@ -127,13 +127,15 @@ function Rejected({ events }: { events: readonly RejectedEvent[] }): VNode {
       <ul class="list">
         {events.map(({ reason, detail, position, partition = "line", rejectedAt, payload }) => (
           <li key={`${partition} ${position}`}>
-            <p>
-              <span class="tag">{reason}</span> {detail}
-            </p>
-            <p class="muted">
-              {rejectedAt && `${moment(rejectedAt)} · `}
-              {partition} {shown(position, String)}
-            </p>
+            <div class="row between">
+              <p>
+                <span class="tag">{reason}</span> {detail}
+              </p>
+              <p class="muted">
+                {rejectedAt && `${moment(rejectedAt)} · `}
+                {partition} {shown(position, String)}
+              </p>
+            </div>
             {payload && (
               <details>
                 <summary>The message</summary>

@@ -58,7 +58,7 @@ function Attributions({ body }: { body: AttributionsBody }): VNode {
                   <th scope="row" class="name">
                     {listed(features, 5)}
                   </th>
-                  <td class="wide">
+                  <td class="widest">
                     <Bar value={strength} scale={[0, 1]} />
                   </td>
                   <td class="number">{shown(strength, fixed)}</td>
@@ -76,7 +76,7 @@ function remarkOn({ kind, twins, follows, significant, information }: Attributio
   const remarks = [
     twins.length > 0 && `Keeps the credit for its ${twins.length > 1 ? "twins" : "twin"} ${listed(twins)}`,
     follows !== null && `Twin of ${follows}`,
-    information !== null && !significant && "Adds nothing of its own",
+    information !== null && !significant && "Adds no more than noise",
     kind === "categorical" && "Categorical: no direction",
   ];
   return remarks.filter(Boolean).join(". ");
@@ -88,7 +88,14 @@ export function AttributionTable({ body: { model, rows } }: { body: Attributions
     <>
       <Table
         title="Attributions"
-        columns={["Feature", "#ExCIR", "0 falls · ½ no link · 1 rises", "#MCIR", "Unique information, nats", "Remarks"]}
+        columns={[
+          "Feature",
+          "#ExCIR",
+          ["falls with it", "no link", "rises with it"],
+          "#MCIR",
+          "Unique information, nats",
+          "Remarks",
+        ]}
       >
         {rows.map((row) => (
           <tr key={row.name}>
@@ -110,6 +117,7 @@ export function AttributionTable({ body: { model, rows } }: { body: Attributions
       <Legend
         looks={[
           { label: "This window", colour: "accent", shape: "area" },
+          { label: "This window, falling", colour: "series-1", shape: "area" },
           { label: "Reference", colour: "ink", shape: "tick" },
         ]}
       />

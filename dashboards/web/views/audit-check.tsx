@@ -35,9 +35,8 @@ export function PairLegend(): VNode {
 }
 
 export function PairCells({ pair: { title, baseline, candidate, format } }: { pair: Pair }): VNode {
-  const [before, after] = [baseline ?? 0, candidate ?? 0];
   // Shares are drawn out of the whole, so that a small one looks small.
-  const most = Math.max(Math.abs(before), Math.abs(after), format(1).endsWith("%") ? 1 : 0);
+  const most = Math.max(Math.abs(baseline ?? 0), Math.abs(candidate ?? 0), format(1).endsWith("%") ? 1 : 0);
   return (
     <>
       <td class="name">{title}</td>
@@ -46,7 +45,7 @@ export function PairCells({ pair: { title, baseline, candidate, format } }: { pa
         <strong>{shown(candidate, format)}</strong>
       </td>
       <td class="wide">
-        <PairedBars before={before} after={after} most={most} />
+        <PairedBars before={baseline} after={candidate} most={most} />
       </td>
     </>
   );

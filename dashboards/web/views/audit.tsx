@@ -4,6 +4,7 @@ import { count, plural } from "../format.js";
 import { Card, Table } from "../parts/layout.js";
 import { Check, PAIR_COLUMNS, PairCells, PairLegend, STATUSES, StatusBadge } from "./audit-check.js";
 import { inWords, pairsOf } from "./audit-figures.js";
+import { Findings } from "./audit-findings.js";
 
 const VERDICTS = {
   pass: "No check found a reason to hold this version back",
@@ -18,7 +19,7 @@ function worstFirst(checks: readonly CheckResult[]): CheckResult[] {
 }
 
 export function AuditResult({ report }: { report: AuditReport }): VNode {
-  const { verdict, summary, device, runtime, notes = [] } = report;
+  const { verdict, device, runtime, notes = [] } = report;
   return (
     <>
       <section class={`card lead ${STATUSES[verdict]}`} aria-label="Verdict">
@@ -26,7 +27,7 @@ export function AuditResult({ report }: { report: AuditReport }): VNode {
           <StatusBadge status={verdict} />
           <h2>{VERDICTS[verdict]}</h2>
         </div>
-        <p class="summary">{summary}</p>
+        <Findings report={report} />
       </section>
       <AuditChecks report={report} />
       <p class="muted">{[device && `Ran on ${device}${runtime ? ` with ${runtime}` : ""}.`, ...notes].join(" ")}</p>
@@ -34,7 +35,7 @@ export function AuditResult({ report }: { report: AuditReport }): VNode {
   );
 }
 
-export function AuditChecks({ report }: { report: AuditReport }): VNode | null {
+function AuditChecks({ report }: { report: AuditReport }): VNode | null {
   const checks = worstFirst(report.checks);
   if (checks.length === 0) return null;
   const ran = checks.filter(({ status }) => status !== "skipped");

@@ -64,14 +64,22 @@ export function BandsCard(props: Props): VNode {
 }
 
 export function EffectCard(props: Props): VNode {
-  const { effect, minEffect } = props.column;
+  const { effect, drifted, minEffect } = props.column;
   return (
-    <Card title="Rows moved" note="It counts as drift when it is above the line and more than chance would give">
+    <Card title="Rows moved" note="It is drift only when it is above the line and more than chance would give">
       <TimeChart
         label="Share of rows that moved from the reference"
         {...chartOf(props)}
         {...SHARES}
-        lines={[{ label: "Rows moved", colour: "accent", values: effect, filled: true }]}
+        lines={[
+          { label: "Rows moved", colour: "accent", values: effect, filled: true },
+          {
+            label: "Drifted",
+            colour: "heat",
+            shape: "dot",
+            values: effect.map((value, at) => (drifted.includes(at) ? value : null)),
+          },
+        ]}
         level={{ label: `Least that matters, ${wholePercent(minEffect)}`, colour: "warn", value: minEffect }}
         including={[0]}
       />

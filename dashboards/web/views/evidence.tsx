@@ -7,7 +7,7 @@ import { Card, Empty } from "../parts/layout.js";
 import { columnLink, periodQuery, type Query } from "../route.js";
 import { AttributionCharts, AttributionTable } from "./attributions.js";
 import { BandsCard, DistributionCard, MissingCard } from "./column-cards.js";
-import { FairnessCards, FairnessTiles } from "./fairness-cards.js";
+import { FairnessCards } from "./fairness-cards.js";
 import { GroupExcirCard } from "./group-excir.js";
 import { PerformanceCard, TrafficCard } from "./timeline-cards.js";
 
@@ -20,13 +20,10 @@ export function EvidenceCards({ alert, evidence }: { alert: Alert; evidence: Evi
   const performance = <PerformanceCard timeline={timeline} />;
   return (
     <>
-      {fairness?.current && fairness.window && (
-        <>
-          <p>
-            <strong>Worst window</strong> <span class="muted">{windowText(fairness.window)}</span>
-          </p>
-          <FairnessTiles body={fairness} current={fairness.current} />
-        </>
+      {fairness?.window && (
+        <p>
+          <strong>Worst window</strong> <span class="muted">{windowText(fairness.window)}</span>
+        </p>
       )}
       {attributions && attributions.rows.length > 0 && (
         <Card title="Attributions against the reference" note={attributions.window && windowText(attributions.window)}>

@@ -32,7 +32,7 @@ function limitedFigures({ body, current }: Props): Limited[] {
 
 export function FairnessTiles(props: Props): VNode {
   return (
-    <dl class="tiles">
+    <>
       {limitedFigures(props).map(({ figure, title, rate, limit, estimate, format }) => {
         const { tone, text } = judge(figure, estimate, limit);
         const need = rate === "selectionRate" ? "It needs two groups with decisions" : "It needs labels in two groups";
@@ -43,13 +43,13 @@ export function FairnessTiles(props: Props): VNode {
             tone={estimate ? tone : undefined}
             note={
               estimate
-                ? `${text}: ${estimate.interval.map((end) => shown(end, format)).join(" to ")}, against ${format(limit)}`
+                ? `${text} of ${format(limit)}; 95% interval ${estimate.interval.map((end) => shown(end, format).replace(" pts", "")).join(" to ")}`
                 : need
             }
           />
         );
       })}
-    </dl>
+    </>
   );
 }
 
@@ -122,14 +122,14 @@ function GroupsCard({
         forbidden && `Given the best-placed group's rate, ${side} ${shown(forbidden[0], percent)} is past the limit`
       }
     >
-      <div class="groups">
+      <div class="roomy">
         <Table
           title={title}
           columns={[
             "Group",
             rate === "selectionRate" ? "#Rows" : "#Labels",
             "#Rate",
-            rates.length > 0 ? scale.map(wholePercent).join(" to ") : "",
+            rates.length > 0 ? [scale[0], (scale[0] + scale[1]) / 2, scale[1]].map(wholePercent) : "",
             "#95% interval",
           ]}
         >
@@ -147,7 +147,7 @@ function GroupsCard({
                     <IntervalBar value={value} interval={interval} scale={scale} forbidden={forbidden} />
                   )}
                 </td>
-                <td class="number muted">{interval?.map(wholePercent).join(" to ")}</td>
+                <td class="number muted">{interval?.map(percent).join(" to ")}</td>
               </tr>
             );
           })}

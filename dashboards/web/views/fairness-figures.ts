@@ -24,5 +24,7 @@ export function judge(figure: FairnessFigure, estimate: Estimate, limit: number)
   if (estimate === null) return { tone: "quiet", text: "Not measured" };
   const past = estimate.interval.filter((end) => (figure === "impactRatio" ? end < limit : end > limit)).length;
   if (past === 2) return { tone: "bad", text: "Past the limit" };
-  return past === 1 ? { tone: "wait", text: "Too close to call" } : { tone: "good", text: "Within the limit" };
+  return past === 1
+    ? { tone: "wait", text: "Cannot be told from the limit" }
+    : { tone: "good", text: "Within the limit" };
 }

@@ -52,7 +52,9 @@ function Fairness({ body }: { body: FairnessBody }): VNode {
 function Groups({ body, current }: { body: FairnessBody; current: FairnessReport }): VNode {
   return (
     <>
-      <FairnessTiles body={body} current={current} />
+      <dl class="tiles">
+        <FairnessTiles body={body} current={current} />
+      </dl>
       <div class="grid">
         <FairnessCards body={body} current={current} picks />
         {body.byGroup && <GroupExcirCard groups={body.byGroup} />}

@@ -1,9 +1,11 @@
 // Whether an incident matters: how many events it touched, and whether it reached the output and the accuracy.
 import type { VNode } from "preact";
-import type { Evidence } from "../../../connectors/dashboard/bodies.js";
+import type { ColumnBody, Evidence } from "../../../connectors/dashboard/bodies.js";
 import type { Alert } from "../../../src/alerts/alert.js";
-import { count, type Format, number, percent, points, shown, signed } from "../format.js";
+import { isDuring } from "../charts/axis.js";
+import { count, type Format, number, percent, points, signed } from "../format.js";
 import { Tile } from "../parts/layout.js";
+import { FairnessTiles } from "./fairness-cards.js";
 
 function Change({
   title,
@@ -26,11 +28,26 @@ function Change({
   return <Tile title={title} value={format(during)} note={note} />;
 }
 
+function OutputTile({ output, alert }: { output: ColumnBody; alert: Alert }): VNode {
+  const during = [...output.buckets.keys()].filter((at) => isDuring(output.buckets[at], alert));
+  const { drifted = false, effect = null } = output.current?.drift ?? {};
+  const moved = drifted || during.some((at) => output.drifted.includes(at));
+  const peak = Math.max(effect ?? 0, ...during.map((at) => output.effect[at] ?? 0));
+  return (
+    <Tile
+      title={`The model's ${output.name}`}
+      value={moved ? "Moved" : "No drift"}
+      tone={moved ? "bad" : "good"}
+      note={`up to ${percent(peak)} of rows moved`}
+    />
+  );
+}
+
 export function Impact({ alert, evidence }: { alert: Alert; evidence: Evidence }): VNode | null {
   const { events, before, during } = evidence.impact;
   if (events === 0) return null;
+  const { fairness } = evidence;
   const output = evidence.columns.find((column) => column.output);
-  const drift = output?.current?.drift;
   const [leading] = evidence.columns
     .flatMap(({ name, importance }) => (importance ? [{ name, ...importance }] : []))
     .sort((a, b) => a.rank - b.rank);
@@ -39,14 +56,8 @@ export function Impact({ alert, evidence }: { alert: Alert; evidence: Evidence }
     <>
       <h2>Does it matter?</h2>
       <dl class="tiles">
-        {drift && (
-          <Tile
-            title={`The model's ${output.name}`}
-            value={drift.drifted ? "Moved" : "Steady"}
-            tone={drift.drifted ? "bad" : "good"}
-            note={`${shown(drift.effect, percent)} of rows, in the window shown`}
-          />
-        )}
+        {fairness?.current && <FairnessTiles body={fairness} current={fairness.current} />}
+        {output && <OutputTile output={output} alert={alert} />}
         {leading && (
           <Tile
             title="Link to the output"
@@ -55,7 +66,9 @@ export function Impact({ alert, evidence }: { alert: Alert; evidence: Evidence }
           />
         )}
         <Change title="Measured accuracy" before={before.accuracy} during={during.accuracy} {...shares} />
-        <Change title="Estimated accuracy" before={before.estimated} during={during.estimated} {...shares} />
+        {!fairness && (
+          <Change title="Estimated accuracy" before={before.estimated} during={during.estimated} {...shares} />
+        )}
         <Change
           title="Mean absolute error"
           before={before.mae}

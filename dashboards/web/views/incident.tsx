@@ -4,10 +4,10 @@ import { ChartContext } from "../charts/time-chart.js";
 import { useData, useIsLive } from "../data/source.js";
 import { capitalised, moment, versionName } from "../format.js";
 import { RepinButton, SilenceButton, SilenceList } from "../parts/actions.js";
-import { AlertBadge, Sentence, titleOf, useTiming } from "../parts/alerts.js";
+import { AlertBadge, Clauses, Sentence, titleOf, useTiming } from "../parts/alerts.js";
 import { Await, Card, Heading } from "../parts/layout.js";
 import { linkTo } from "../route.js";
-import { AuditChecks } from "./audit.js";
+import { AuditResult } from "./audit.js";
 import { EvidenceCards } from "./evidence.js";
 import { Impact } from "./impact.js";
 
@@ -28,13 +28,13 @@ function Incident(body: IncidentBody): VNode {
       <Heading title={titleOf(alert)} badge={<AlertBadge alert={alert} />} note={note}>
         {useIsLive() && alert.state !== "resolved" && <Actions {...body} />}
       </Heading>
-      <section class={`card lead ${alert.state === "firing" ? "bad" : "quiet"}`} aria-label="What changed">
-        <h2>What changed</h2>
-        <p>
-          <Sentence text={alert.summary} />
-        </p>
-        {evidence && <Impact alert={alert} evidence={evidence} />}
-      </section>
+      {audit === null && (
+        <section class={`card lead ${alert.state === "firing" ? "bad" : "quiet"}`} aria-label="What changed">
+          <h2>What changed</h2>
+          <Clauses text={alert.summary} />
+          {evidence && <Impact alert={alert} evidence={evidence} />}
+        </section>
+      )}
       {silences.length > 0 && (
         <Card title="Silenced">
           <SilenceList silences={silences} />
@@ -63,7 +63,7 @@ function Actions({ alert, evidence }: IncidentBody): VNode {
 function AuditEvidence({ id }: { id: number }): VNode {
   return (
     <Await data={useData("audit", { id: String(id) })}>
-      {({ report }) => report && <AuditChecks report={report} />}
+      {({ report }) => report && <AuditResult report={report} />}
     </Await>
   );
 }

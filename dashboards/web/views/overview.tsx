@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { ModelCard, OverviewBody, Series } from "../../../connectors/dashboard/bodies.js";
 import { Sparkline } from "../charts/bars.js";
 import { useData, useIsLive } from "../data/source.js";
-import { ago, count, listed, percent, plural, shown, versionName } from "../format.js";
+import { ago, count, listed, number, percent, plural, versionName } from "../format.js";
 import { AlertList, healthOf } from "../parts/alerts.js";
 import { Await, Callout, Card, Empty, Heading } from "../parts/layout.js";
 import { linkTo } from "../route.js";
@@ -103,9 +103,10 @@ function Model({ model, badge }: { model: ModelCard; badge: VNode }): VNode {
     latest && plural(features, "feature"),
     isLive ? latest?.endMs && `last window ${ago(latest.endMs)}` : plural(model.windows, "window"),
   ];
-  const accuracies = [
-    ["Accuracy", recent.map(({ accuracy }) => accuracy)],
-    ["Estimated accuracy", recent.map(({ estimated }) => estimated)],
+  const figures = [
+    ["Accuracy", recent.map(({ accuracy }) => accuracy), percent],
+    ["Estimated accuracy", recent.map(({ estimated }) => estimated), percent],
+    ["Mean abs. error", recent.map(({ mae }) => mae), number],
   ] as const;
   return (
     <section class="card model" aria-label={name}>
@@ -126,10 +127,10 @@ function Model({ model, badge }: { model: ModelCard; badge: VNode }): VNode {
             values={recent.map(({ drifted }) => drifted)}
             leastSpan={1}
           />
-          {accuracies.map(([title, values]) => {
+          {figures.map(([title, values, format]) => {
             const last = values.findLast((value) => value !== null);
             return (
-              last !== undefined && <Trend title={title} text={shown(last, percent)} values={values} leastSpan={0.1} />
+              last !== undefined && <Trend title={title} text={format(last)} values={values} leastSpan={last / 5} />
             );
           })}
           <Trend

@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
 import type { Performance, Series, TimelineBody } from "../../../connectors/dashboard/bodies.js";
 import { extentsOf } from "../charts/axis.js";
-import { type Line, TimeChart } from "../charts/time-chart.js";
+import type { Line } from "../charts/series.js";
+import { TimeChart } from "../charts/time-chart.js";
 import { percent, wholePercent } from "../format.js";
 import { Card, Empty } from "../parts/layout.js";
 
@@ -74,7 +75,7 @@ export function PerformanceCard({ timeline }: { timeline: TimelineBody }): VNode
         frame={timeline}
         lines={lines}
         bands={isEstimated ? [{ ...interval, low: series("estimatedLow"), high: series("estimatedHigh") }] : []}
-        {...(isRegression ? { including: [0] } : { format: percent, axisFormat: wholePercent })}
+        {...(isRegression ? { including: [0] } : { format: percent, axisFormat: wholePercent, leastSpan: 0.15 })}
       />
     </Card>
   );
