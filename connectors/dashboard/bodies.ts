@@ -192,6 +192,7 @@ export interface Evidence {
   readonly impact: { readonly events: number; readonly before: Performance; readonly during: Performance };
   /** The first subjects, then the model's output; each in the incident's window where the first moved most. */
   readonly columns: readonly ColumnBody[];
+  readonly dependence: WindowReport["dependence"];
   readonly fairness: FairnessBody | null;
   readonly attributions: AttributionsBody | null;
 }

@@ -7,19 +7,18 @@ import { type ColumnChoice, columnView, effectAt } from "./column-view.js";
 import { FAIRNESS_FIGURES, type WindowHead } from "./digest.js";
 import { fairnessView, proofOf } from "./fairness-view.js";
 import type { History } from "./history.js";
-import { ALL_TIME, greatest, locator, mapInTurns, type Range, select, type Selection } from "./selection.js";
+import { splitAround, surroundingsOf } from "./incident-windows.js";
+import { greatest, locator, mapInTurns, select, type Selection } from "./selection.js";
 import { meanPerformance, timelineView } from "./timeline-view.js";
 
 const MOST_COLUMNS = 3;
-const MOST_ATTRIBUTED = 12;
-/** The least number of windows shown on either side. */
-const LEAST_CONTEXT = 12;
+const MOST_ROWS = 12;
 
 export async function evidenceOf(history: History, alert: Alert, rules: Rules): Promise<Evidence> {
   const selection = await select(history, surroundingsOf(history, alert));
-  const { before, during } = splitAround(selection.heads, alert);
+  const { before, during } = splitAround(selection.heads, alert, rules);
   const last = during.at(-1);
-  const choice = { search: "", offset: 0, limit: MOST_ATTRIBUTED, names: alert.subjects, window: last?.sequence };
+  const choice = { search: "", offset: 0, limit: MOST_ROWS, names: alert.subjects, window: last?.sequence };
   return {
     timeline: timelineView(selection),
     impact: {
@@ -28,41 +27,20 @@ export async function evidenceOf(history: History, alert: Alert, rules: Rules): 
       during: meanPerformance(during),
     },
     columns: await columnsOf(selection, during, alert, rules),
+    dependence: alert.kind === "drift" ? dependenceOf(history, during, alert) : [],
     fairness: alert.kind === "fairness" && last ? await worstFairness(selection, during, alert, rules) : null,
     attributions: alert.kind === "attribution" && last ? await attributionsView(selection, choice) : null,
   };
 }
 
-function periodOf({ since, resolvedAt }: Alert): Range {
-  return {
-    fromMs: since === null ? -Infinity : Date.parse(since),
-    toMs: resolvedAt === null ? Infinity : Date.parse(resolvedAt),
-  };
-}
-
-function surroundingsOf(history: History, alert: Alert): Range {
-  const { fromMs, toMs } = periodOf(alert);
-  const length = history.sequences({ fromMs, toMs }).length;
-  const earlier = history.sequences({ ...ALL_TIME, toMs: fromMs }).at(-Math.max(LEAST_CONTEXT, length));
-  const later = history.sequences({ ...ALL_TIME, fromMs: toMs }).at(LEAST_CONTEXT);
-  return {
-    fromMs: (earlier === undefined ? null : history.head(earlier)?.startMs) ?? -Infinity,
-    toMs: (later === undefined ? null : history.head(later)?.startMs) ?? Infinity,
-  };
-}
-
-/** Earlier windows are of any version, so that a new one is compared with the one it replaced. */
-function splitAround(heads: readonly WindowHead[], alert: Alert): Record<"before" | "during", WindowHead[]> {
-  const { fromMs, toMs } = periodOf(alert);
-  // Without times, an alert says in its sentence where it began, and nowhere where it ended.
-  const firstSequence = Number(/^Since window (\d+),/.exec(alert.summary)?.[1] ?? 0);
-  const isBefore = ({ startMs, endMs, sequence }: WindowHead): boolean =>
-    startMs === null || endMs === null ? sequence < firstSequence : startMs < fromMs && endMs <= fromMs;
-  const isAfter = ({ startMs, endMs }: WindowHead): boolean => (startMs ?? 0) >= toMs && (endMs ?? 0) > toMs;
-  return {
-    before: heads.filter(isBefore),
-    during: heads.filter((head) => !isBefore(head) && !isAfter(head) && head.version === alert.version),
-  };
+/** From the incident's first window, or else from its last. */
+function dependenceOf(history: History, during: readonly WindowHead[], { subjects }: Alert): Evidence["dependence"] {
+  for (const { sequence } of [...during.slice(0, 1), ...during.slice(-1)]) {
+    const changes = history.report(sequence)?.dependence ?? [];
+    const told = changes.filter(({ features }) => features.every((name) => subjects.includes(name)));
+    if (told.length > 0) return told.slice(0, MOST_ROWS);
+  }
+  return [];
 }
 
 async function columnsOf(

@@ -3,9 +3,11 @@ import type { VNode } from "preact";
 import type { ReportData } from "../../connectors/dashboard/report-data.js";
 import { replaySource } from "./data/replay-source.js";
 import { SourceContext } from "./data/source.js";
+import { plural } from "./format.js";
 import { mount } from "./mount.js";
 import { Heading } from "./parts/layout.js";
 import { Shell } from "./parts/shell.js";
+import { linkTo } from "./route.js";
 import { AuditResult } from "./views/audit.js";
 import { CurrentView } from "./views/current-view.js";
 import { ExplainView } from "./views/explain.js";
@@ -27,10 +29,20 @@ function Report({ data }: { data: ReportData }): VNode {
     );
   return (
     <Shell sections={[]}>
-      <Heading title={data.title} />
+      <Heading
+        title={data.title}
+        note={
+          data.kind === "explain" &&
+          `${plural(data.report.explanations.length, "row")}, by the method ${data.report.method}`
+        }
+      />
       {data.kind === "audit" ? <AuditResult report={data.report} /> : <ExplainView report={data.report} />}
     </Shell>
   );
 }
 
-void mount(<Report data={JSON.parse(document.getElementById("report-data")?.textContent ?? "") as ReportData} />);
+const data = JSON.parse(document.getElementById("report-data")?.textContent ?? "") as ReportData;
+// A list of one model would only be in the way.
+if (data.kind === "replay" && data.models.length === 1 && location.hash === "")
+  location.replace(linkTo(["models", data.models[0].timeline.model]));
+void mount(<Report data={data} />);

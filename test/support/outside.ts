@@ -6,6 +6,8 @@ import { describe, test } from "vitest";
 
 export const SHARED_DATA = fileURLToPath(new URL("../../../shared/data/", import.meta.url));
 
+export const CHROMIUM = "/usr/bin/chromium";
+
 /** The environment in which WebGPU finds Chromium's software driver, and its Vulkan loader, and CUDA finds nothing. */
 export const SOFTWARE_GPU = {
   VK_ICD_FILENAMES: "/usr/lib/chromium/vk_swiftshader_icd.json",
@@ -20,6 +22,7 @@ const PARTS = {
     present: () => runs("prometheus-alertmanager", "--version"),
     absent: "prometheus-alertmanager is not on the PATH",
   },
+  chromium: { present: () => existsSync(CHROMIUM), absent: "Debian's chromium package is not installed" },
   data: { present: () => existsSync(SHARED_DATA), absent: "../shared/data is absent" },
   java: {
     present: () => runs("javac", "-version") && runs("mvn", "--version"),

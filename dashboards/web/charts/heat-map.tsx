@@ -8,7 +8,7 @@ import { columnLink } from "../route.js";
 import { bucketText, changesOf, extentsOf, type Mark, ticksOf, wholeOf } from "./axis.js";
 import { Tooltip } from "./legend.js";
 
-/** The share of rows moved at which a cell is darkest. */
+/** The share of rows moved at which a cell is strongest. */
 const FULL_EFFECT = 0.3;
 const MOST_TICKS = 7;
 
@@ -51,7 +51,7 @@ function Key(): VNode {
         matter
       </li>
       <li>
-        <Strip cells={cells} row={{ effect: [0.04, 0.1, 0.2, 0.3], drifted: [0, 1, 2, 3] }} /> Drifted: darkest where{" "}
+        <Strip cells={cells} row={{ effect: [0.04, 0.1, 0.2, 0.3], drifted: [0, 1, 2, 3] }} /> Drifted: strongest where{" "}
         {100 * FULL_EFFECT}% of rows or more moved
       </li>
     </ul>

@@ -40,7 +40,8 @@ async function call<Body>(url: string, init: RequestInit, headers: Record<string
     () => null,
   );
   const body = (await response?.json().catch(() => null)) as (Body & { error?: string }) | null | undefined;
-  if (response?.status === 401) {
+  // A read is forbidden to a token that may only post events.
+  if (response?.status === 401 || (response?.status === 403 && init.method === undefined && sent !== null)) {
     if (sent === token) enter({ state: "locked", tokenRefused: sent !== null });
     throw new Error("The agent needs its token.");
   }

@@ -64,14 +64,17 @@ export function useData<View extends keyof Bodies>(view: View, query: Query = {}
   const key = view + queryText(query);
   const [state, setState] = useState<{ key: string; body?: Bodies[View]; refusal?: string }>({ key });
   useEffect(() => {
-    let [ended, timer] = [false, 0];
+    let [ended, timer, lastWaitMs] = [false, 0, 0];
     const poll = async (isFirst = false): Promise<void> => {
       const began = performance.now();
       let restMs = POLL_MS;
       try {
         const body = isFirst || !document.hidden ? await source?.get(view, query) : undefined;
         if (body && !ended) setState({ key, body });
-        restMs = Math.min(LONGEST_REST_MS, Math.max(POLL_MS, REST_PER_WAIT * (performance.now() - began)));
+        // One slow answer may only have met the agent at a busy moment.
+        const waitMs = performance.now() - began;
+        restMs = Math.min(LONGEST_REST_MS, Math.max(POLL_MS, REST_PER_WAIT * Math.min(waitMs, lastWaitMs)));
+        lastWaitMs = waitMs;
       } catch (error) {
         if (error instanceof Refusal && !ended) setState({ key, refusal: error.message });
       }

@@ -94,11 +94,11 @@ function AlertRow({ alert }: { alert: MarkedAlert }): VNode {
 }
 
 /** The most pressing first, then the newest. */
-export function AlertList({ alerts }: { alerts: readonly MarkedAlert[] }): VNode {
+export function AlertList({ alerts, most }: { alerts: readonly MarkedAlert[]; most?: number }): VNode {
   const ordered = alerts.toReversed().sort((a, b) => stateOf(a).rank - stateOf(b).rank);
   return (
     <ul class="alerts">
-      {ordered.map((alert) => (
+      {ordered.slice(0, most).map((alert) => (
         <AlertRow key={alert.id} alert={alert} />
       ))}
     </ul>

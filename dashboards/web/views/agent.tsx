@@ -13,6 +13,7 @@ const MEANINGS: Readonly<Record<RejectionReason, string>> = {
   oversized: "Larger than the limits allow",
   late: "Came after its window had closed",
   future: "Has a time far ahead of the agent's clock",
+  unpaired: "A request or a response whose other half never came",
   limit: "Past a cap on models, versions or audits",
 };
 

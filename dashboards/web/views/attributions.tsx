@@ -85,7 +85,7 @@ function remarkOn({ kind, twins, follows, significant, information }: Attributio
 export function AttributionTable({ body: { model, rows } }: { body: AttributionsBody }): VNode {
   const most = Math.max(0.05, ...rows.flatMap((row) => [row.information ?? 0, row.reference?.information ?? 0]));
   return (
-    <>
+    <div class="attributions">
       <Table
         title="Attributions"
         columns={[
@@ -93,7 +93,7 @@ export function AttributionTable({ body: { model, rows } }: { body: Attributions
           "#ExCIR",
           ["falls with it", "no link", "rises with it"],
           "#MCIR",
-          "Unique information, nats",
+          ["unique information, in nats"],
           "Remarks",
         ]}
       >
@@ -121,7 +121,7 @@ export function AttributionTable({ body: { model, rows } }: { body: Attributions
           { label: "Reference", colour: "ink", shape: "tick" },
         ]}
       />
-    </>
+    </div>
   );
 }
 

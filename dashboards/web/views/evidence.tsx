@@ -1,9 +1,11 @@
 import type { VNode } from "preact";
 import type { Evidence } from "../../../connectors/dashboard/bodies.js";
 import type { Alert } from "../../../src/alerts/alert.js";
+import { Bar } from "../charts/bars.js";
 import { useIsLive } from "../data/source.js";
+import { fixed, shown } from "../format.js";
 import { windowText } from "../parts/controls.js";
-import { Card, Empty } from "../parts/layout.js";
+import { Card, Empty, Table } from "../parts/layout.js";
 import { columnLink, periodQuery, type Query } from "../route.js";
 import { AttributionCharts, AttributionTable } from "./attributions.js";
 import { BandsCard, DistributionCard, MissingCard } from "./column-cards.js";
@@ -12,7 +14,7 @@ import { GroupExcirCard } from "./group-excir.js";
 import { PerformanceCard, TrafficCard } from "./timeline-cards.js";
 
 export function EvidenceCards({ alert, evidence }: { alert: Alert; evidence: Evidence }): VNode {
-  const { timeline, columns, fairness, attributions } = evidence;
+  const { timeline, columns, dependence, fairness, attributions } = evidence;
   const isLive = useIsLive();
   if (timeline.buckets.length === 0) return <Empty title="The windows of this incident are no longer kept" />;
   const [fromMs, toMs] = [timeline.buckets[0].startMs, timeline.buckets[timeline.buckets.length - 1].endMs];
@@ -30,6 +32,7 @@ export function EvidenceCards({ alert, evidence }: { alert: Alert; evidence: Evi
           <AttributionTable body={attributions} />
         </Card>
       )}
+      {dependence.length > 0 && <Correlations changes={dependence} />}
       <div class="grid">
         {alert.kind === "performance" && performance}
         {fairness?.current && <FairnessCards body={fairness} current={fairness.current} />}
@@ -56,5 +59,29 @@ export function EvidenceCards({ alert, evidence }: { alert: Alert; evidence: Evi
         <TrafficCard timeline={timeline} />
       </div>
     </>
+  );
+}
+
+function Correlations({ changes }: { changes: Evidence["dependence"] }): VNode {
+  return (
+    <Card
+      title="Changed correlations"
+      note="The bar is the window's and the tick the reference's. Each feature alone may look as ever."
+    >
+      <Table title="Changed correlations" columns={["Features", "#Reference", "#Window", ["−1", "0", "+1"]]}>
+        {changes.map(({ features, reference, current }) => (
+          <tr>
+            <th scope="row" class="name">
+              {features.join(" and ")}
+            </th>
+            <td class="number">{shown(reference, fixed)}</td>
+            <td class="number">{shown(current, fixed)}</td>
+            <td class="widest">
+              <Bar value={current} mark={reference} scale={[-1, 1]} />
+            </td>
+          </tr>
+        ))}
+      </Table>
+    </Card>
   );
 }

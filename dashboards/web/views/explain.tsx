@@ -29,24 +29,21 @@ export function ExplainView({ report }: { report: ExplainReport }): VNode {
   const isShap = method === "shap";
   return (
     <>
-      <dl class="tiles">
-        <Tile title="Rows" value={count(explanations.length)} note={`explained by the method ${method}`} />
-        {!isShap && (
-          <>
-            <Tile
-              title="With a counterfactual"
-              value={count(firsts.length)}
-              note={`${percent(firsts.length / (explanations.length || 1))} of the rows`}
-            />
-            <Tile
-              title="Features changed"
-              value={shown(mean(firsts.map(({ changed }) => changed.length)))}
-              note="on average"
-            />
-            <Tile title="Cost" value={shown(mean(firsts.map(({ cost }) => cost)))} note="on average" />
-          </>
-        )}
-      </dl>
+      {!isShap && (
+        <dl class="tiles">
+          <Tile
+            title="With a counterfactual"
+            value={count(firsts.length)}
+            note={`${percent(firsts.length / (explanations.length || 1))} of the rows`}
+          />
+          <Tile
+            title="Features changed"
+            value={shown(mean(firsts.map(({ changed }) => changed.length)))}
+            note="on average"
+          />
+          <Tile title="Cost" value={shown(mean(firsts.map(({ cost }) => cost)))} note="on average" />
+        </dl>
+      )}
       {Object.values(importance).some(Boolean) && (
         <Card
           title={isShap ? "What drives the output" : "What has to change"}

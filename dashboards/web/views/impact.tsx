@@ -82,7 +82,13 @@ export function Impact({ alert, evidence }: { alert: Alert; evidence: Evidence }
         <Tile
           title="Events scored"
           value={count(events)}
-          note={alert.resolvedAt === null ? "since it began" : "until it resolved"}
+          note={
+            alert.state !== "resolved"
+              ? "since it began"
+              : alert.resolvedAt
+                ? "until it resolved"
+                : "in its first windows"
+          }
         />
       </dl>
     </>

@@ -3,7 +3,7 @@ import type { TimelineBody } from "../../../connectors/dashboard/bodies.js";
 import type { MarkedAlert } from "../../../src/alerts/silence.js";
 import { HeatMap } from "../charts/heat-map.js";
 import { TimeChart } from "../charts/time-chart.js";
-import { useData } from "../data/source.js";
+import { useData, useIsLive } from "../data/source.js";
 import { count, percent, plural, shown } from "../format.js";
 import { AlertList } from "../parts/alerts.js";
 import { PAGE_ROWS, Pager, Search, useOffset } from "../parts/controls.js";
@@ -13,15 +13,20 @@ import { BandsCard } from "./column-cards.js";
 import { PerformanceCard, TrafficCard } from "./timeline-cards.js";
 
 const TOP_ROWS = 10;
+const TOP_INCIDENTS = 4;
 
 export function ModelView({ timeline, alerts }: { timeline: TimelineBody; alerts: readonly MarkedAlert[] }): VNode {
   const { model, outputs, drifted } = timeline;
-  const open = alerts.filter(({ state }) => state !== "resolved");
+  const isLive = useIsLive();
+  const listed = isLive ? alerts.filter(({ state }) => state !== "resolved") : alerts;
   return (
     <>
-      {open.length > 0 && (
-        <Card title={plural(open.length, "open incident")}>
-          <AlertList alerts={open} />
+      {listed.length > 0 && (
+        <Card
+          title={plural(listed.length, isLive ? "open incident" : "incident")}
+          aside={listed.length > TOP_INCIDENTS && <a href={modelLink(model, ["incidents"])}>See all</a>}
+        >
+          <AlertList alerts={listed} most={TOP_INCIDENTS} />
         </Card>
       )}
       <Tiles timeline={timeline} />
