@@ -61,12 +61,12 @@ try {
   const shoot = async (name: string, view: string, colorScheme: "light" | "dark", height: number): Promise<void> => {
     const page = await browser.newPage({ viewport: { width: 1280, height }, colorScheme, timezoneId: "UTC" });
     await page.goto(`${url}/#/${view}`);
-    await page.waitForFunction(`document.querySelector(".card") && !document.querySelector("[aria-busy=true]")`);
+    await page.locator("main:has(.card):not(:has([aria-busy=true]))").waitFor();
     await page.screenshot({ path: `docs/images/${name}.png` });
     await page.close();
   };
   try {
-    await shoot("incident", `incidents/${alerts.findLast(({ kind }) => kind === "drift")?.id}`, "light", 1050);
+    await shoot("incident", `incidents/${alerts.findLast(({ kind }) => kind === "drift")?.id}`, "light", 1088);
     await shoot("model", "models/loan?last=24h", "dark", 1190);
   } finally {
     await browser.close();

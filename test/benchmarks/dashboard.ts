@@ -2,8 +2,6 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
-import { monitorEventLoopDelay } from "node:perf_hooks";
-import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 import { resolveConfig } from "../../dist/agent/config/resolve.js";
 import { startAgent } from "../../dist/agent/service/agent.js";
@@ -70,15 +68,17 @@ function fillMonth() {
 async function timeRoute(url) {
   const runs = [];
   for (let run = 0; run < RUNS; run++) {
-    const delay = monitorEventLoopDelay({ resolution: 1 });
-    delay.enable();
-    await sleep(10);
+    // In CPU time, so that other programs on the machine do not count.
+    let [stallMs, lastTurnAt] = [0, cpuMs()];
+    const noteTurn = () => ([stallMs, lastTurnAt] = [Math.max(stallMs, cpuMs() - lastTurnAt), cpuMs()]);
+    const turns = setInterval(noteTurn, 1);
     const [began, cpuBefore] = [performance.now(), cpuMs()];
     const response = await fetch(url);
     const text = await response.text();
     if (!response.ok) throw new Error(text);
-    runs.push([performance.now() - began, cpuMs() - cpuBefore, delay.max / 1e6, text.length / 1000]);
-    delay.disable();
+    noteTurn();
+    runs.push([performance.now() - began, cpuMs() - cpuBefore, stallMs, text.length / 1000]);
+    clearInterval(turns);
   }
   return runs[0].map((_, figure) => Math.round(median(runs.map((run) => run[figure]))));
 }
@@ -89,7 +89,7 @@ async function timeView(page, url) {
     await page.goto("about:blank");
     const began = performance.now();
     await page.goto(url);
-    await page.waitForFunction(() => document.querySelector(".card") && !document.querySelector("[aria-busy=true]"));
+    await page.locator("main:has(.card):not(:has([aria-busy=true]))").waitFor();
     runs.push(performance.now() - began);
   }
   return Math.round(median(runs));
@@ -117,9 +117,11 @@ async function measure(url) {
   } finally {
     await browser.close();
   }
-  console.log("| Route | Answer, ms | CPU, ms | Longest stall, ms | Size, kB | Its view loaded and drawn, ms |");
+  console.log("| Route | Answer, ms | CPU, ms | Longest stall, CPU ms | Size, kB | Its view loaded and drawn, ms |");
   for (const row of rows) console.log(`| ${row.join(" | ")} |`);
-  console.log(`\nMedians of ${RUNS}. ${cpus().length} × ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}, Node ${process.version}.`);
+  console.log(
+    `\nMedians of ${RUNS}. ${cpus().length} × ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}, Node ${process.version}.`,
+  );
 }
 
 try {

@@ -20,13 +20,18 @@ test("a histogram's bars are within three points of a direct count of the rows",
   const rows = Array.from({ length: 4000 }, (_, row) =>
     Object.fromEntries(Object.entries(COLUMNS).map(([name, draw]) => [name, draw(random, row >= 2000)])),
   );
-  const { references, windows } = await replayEvents(rows.map((features) => ({ features, prediction: 1 })), { window: 2000, referenceEvents: 2000 });
+  const { references, windows } = await replayEvents(
+    rows.map((features) => ({ features, prediction: 1 })),
+    { window: 2000, referenceEvents: 2000 },
+  );
   for (const name of Object.keys(COLUMNS)) {
     const reference = references[0].features[name];
     const { tops, shares } = evenBins(reference.edges, [reference, windows[1].features[name]]);
     [rows.slice(0, 2000), rows.slice(2000)].forEach((part, side) => {
       const barOf = (row) => tops.findIndex((top, at) => row[name] <= top || at === tops.length - 1);
-      const errors = tops.map((_, bar) => Math.abs(part.filter((row) => barOf(row) === bar).length / 2000 - shares[side][bar]));
+      const errors = tops.map((_, bar) =>
+        Math.abs(part.filter((row) => barOf(row) === bar).length / 2000 - shares[side][bar]),
+      );
       expect.soft(Math.max(...errors), name).toBeLessThan(0.03);
     });
   }
@@ -35,8 +40,24 @@ test("a histogram's bars are within three points of a direct count of the rows",
 const frameOf = (...spans) => ({ axis: "time", buckets: spans.map(([startMs, endMs]) => ({ startMs, endMs })) });
 
 test("long and short buckets keep their lengths, slivers close, and a pause stays open", () => {
-  const unequal = [[0, 600], [600, 1200], [1200, 1210], [1210, 1220], [1220, 1230], [1240, 1250], [1250, 1260]];
+  const unequal = [
+    [0, 600],
+    [600, 1200],
+    [1200, 1210],
+    [1210, 1220],
+    [1220, 1230],
+    [1240, 1250],
+    [1250, 1260],
+  ];
   expect(extentsOf(frameOf(...unequal))).toEqual(unequal);
-  expect(extentsOf(frameOf([0, 9], [10, 19], [20, 29]))).toEqual([[0, 10], [10, 20], [20, 29]]);
-  expect(extentsOf(frameOf([0, 0], [10, 10], [20, 20]))).toEqual([[0, 10], [10, 20], [20, 30]]);
+  expect(extentsOf(frameOf([0, 9], [10, 19], [20, 29]))).toEqual([
+    [0, 10],
+    [10, 20],
+    [20, 29],
+  ]);
+  expect(extentsOf(frameOf([0, 0], [10, 10], [20, 20]))).toEqual([
+    [0, 10],
+    [10, 20],
+    [20, 30],
+  ]);
 });

@@ -49,7 +49,12 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
       device: "cpu",
       rows: 40,
       examples: 1,
-      checks: { "shap-fragility": "off", "attribution-change": "off", "recourse-ledger": "off", "perturbation-flips": "off" },
+      checks: {
+        "shap-fragility": "off",
+        "attribution-change": "off",
+        "recourse-ledger": "off",
+        "perturbation-flips": "off",
+      },
     };
     const settings = { window: WINDOW_ROWS, referenceEvents: 3 * WINDOW_ROWS, audit };
     writeFileSync((config = file("plumbline.json")), JSON.stringify(settings));
@@ -334,7 +339,7 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
       await visit("nowhere");
       await ui.see("There is no such page");
       await visit(path);
-      await page.waitForFunction(() => document.querySelector(".card") && !document.querySelector("[aria-busy=true]"));
+      await page.locator("main:has(.card):not(:has([aria-busy=true]))").waitFor();
       expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBe(360);
       expect(await ui.injected()).toBe(0);
     }

@@ -26,7 +26,8 @@ function agentWith(windows, change = () => {}, settings = {}) {
   const server = createServer(silentLogger);
   onTestFinished(() => server.close());
   addDashboardRoutes(server, { ...live, silences: { inForce: () => [] } });
-  const ask = (view, query = {}) => server.inject({ url: `/v1/dashboard/${view}`, query: { model: "default", ...query } });
+  const ask = (view, query = {}) =>
+    server.inject({ url: `/v1/dashboard/${view}`, query: { model: "default", ...query } });
   return { ...live, ask, get: async (view, query) => (await ask(view, query)).json() };
 }
 
@@ -41,7 +42,8 @@ test("a long range is bounded, and one bad window still shows in its bucket", as
   const flagged = reports.filter(({ features }) => features.a.drift.drifted).map(({ sequence }) => sequence);
   expect(flagged).toContain(77);
   expect([rows[0].name, rows[0].drifted]).toEqual(["a", flagged.map((sequence) => Math.floor(sequence / 2))]);
-  const largest = ({ first, last }) => Math.max(...reports.slice(first, last + 1).map(({ features }) => features.a.drift.effect));
+  const largest = ({ first, last }) =>
+    Math.max(...reports.slice(first, last + 1).map(({ features }) => features.a.drift.effect));
   expect(rows[0].effect).toEqual(buckets.map((bucket) => expect.closeTo(largest(bucket), 3)));
 
   const a = await get("column", { name: "a", window: "77" });
@@ -52,7 +54,9 @@ test("a long range is bounded, and one bad window still shows in its bucket", as
   expect(job.bands[0]).toMatchObject({ name: "clerk" });
   expect(job.bands[0].values[0]).toBe(reports[job.sequences[0]].features.job.categories.clerk / ROWS);
   expect((await get("drift", { search: "O", offset: "1", limit: "1" })).rows).toHaveLength(1);
-  expect((await get("timeline", { last: "10m" })).buckets.map(({ first }) => first)).toEqual(reports.slice(-10).map(({ sequence }) => sequence));
+  expect((await get("timeline", { last: "10m" })).buckets.map(({ first }) => first)).toEqual(
+    reports.slice(-10).map(({ sequence }) => sequence),
+  );
 });
 
 test("late labels reach the charts, and digests expire with their windows", async () => {
@@ -70,7 +74,11 @@ test("a report's history in memory gives what the agent's gives from SQLite", as
   const { get, engine, windows } = agentWith(6);
   const history = historyOfReports(reportReference("default", engine.models.get("default").windows.profile), windows());
   for (const name of ["a", "job", "constructor"]) {
-    const inMemory = await columnView(await select(history, ALL_TIME), { name, output: false }, configOf().model("default").alerts);
+    const inMemory = await columnView(
+      await select(history, ALL_TIME),
+      { name, output: false },
+      configOf().model("default").alerts,
+    );
     expect(inMemory.current).not.toBeNull();
     expect(await get("column", { name })).toEqual(JSON.parse(JSON.stringify(inMemory)));
   }
@@ -95,10 +103,18 @@ test("windows of any lengths, with any pauses, are each in one of a bounded numb
   const ms = fc.constantFrom(0, 1000, MINUTE, 15 * MINUTE, 1440 * MINUTE);
   const property = fc.asyncProperty(fc.array(fc.tuple(ms, ms), { maxLength: 400, size: "max" }), async (shapes) => {
     let clock = START_MS;
-    const heads = shapes.map(([pause, length], sequence) => ({ sequence, version: "", count: 7, startMs: (clock += pause), endMs: (clock += length) }));
+    const heads = shapes.map(([pause, length], sequence) => ({
+      sequence,
+      version: "",
+      count: 7,
+      startMs: (clock += pause),
+      endMs: (clock += length),
+    }));
     const { frame } = await select({ sequences: () => [...heads.keys()], head: (at) => heads[at] }, ALL_TIME);
     expect(frame.buckets.length).toBeLessThanOrEqual(MOST_BUCKETS);
-    expect(frame.buckets.map(({ first }) => first)).toEqual([-1, ...frame.buckets.map(({ last }) => last)].slice(0, -1).map((last) => last + 1));
+    expect(frame.buckets.map(({ first }) => first)).toEqual(
+      [-1, ...frame.buckets.map(({ last }) => last)].slice(0, -1).map((last) => last + 1),
+    );
     expect(frame.buckets.reduce((total, { events }) => total + events, 0)).toBe(7 * heads.length);
   });
   await fc.assert(property, { seed: 6, numRuns: 60 });
