@@ -67,7 +67,7 @@ try {
   };
   try {
     await shoot("incident", `incidents/${alerts.findLast(({ kind }) => kind === "drift")?.id}`, "light", 1088);
-    await shoot("model", "models/loan?last=24h", "dark", 1190);
+    await shoot("model", "models/loan?last=24h", "dark", 1172);
   } finally {
     await browser.close();
   }

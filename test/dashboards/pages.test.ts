@@ -161,7 +161,7 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
     expect(await page.getByRole("tooltip").textContent()).toContain(`${CATEGORY} 75.0%`);
     await page.keyboard.press("Enter");
     await page.waitForURL(/window=2$/);
-    await ui.see("Window shown");
+    await ui.see("Showing");
   });
 
   test("ranges, versions and searches are in the link, and survive a reload and the back button", async () => {
@@ -254,7 +254,7 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
     await send(3, "unfair", "1b");
     await visit(`${MODEL_PATH}/fairness`);
     await ui.link("Worst").click();
-    await ui.see("Window shown");
+    await ui.see("Showing");
     await page.locator("[aria-busy=true]").waitFor({ state: "detached" });
     const reports = (await windows()).map(({ fairness }) => fairness.sex);
     const [{ groups, impactRatio }] = reports.sort((a, b) => a.intervals.impactRatio[1] - b.intervals.impactRatio[1]);

@@ -28,7 +28,10 @@ export async function applications(count, scenario = "ordinary") {
       [TWIN]: row % 10 === 0 ? null : features.credit_score / 2,
       kind: row % 4 === 0 ? "plain" : CATEGORY,
     },
-    attributes: { sex: attributes.sex === "F" ? GROUP : "M" },
+    // Windows this small need a wider gap than the demo's to prove it.
+    attributes: {
+      sex: attributes.sex === "F" || (scenario === "unfair" && !decisions[row].prediction && row % 2) ? GROUP : "M",
+    },
     label,
     ...decisions[row],
   }));

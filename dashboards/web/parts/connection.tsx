@@ -33,6 +33,10 @@ export function ConnectionBanner(): VNode | null {
   );
 }
 
+function focus(input: HTMLInputElement | null): void {
+  input?.focus();
+}
+
 export function TokenForm(): VNode {
   const { tokenRefused } = useWatched(connection);
   return (
@@ -43,7 +47,7 @@ export function TokenForm(): VNode {
       </p>
       <label>
         Token
-        <input name="token" type="password" required pattern="[ -~]+" autocomplete="off" autofocus />
+        <input name="token" type="password" required pattern="[ -~]+" autocomplete="off" ref={focus} />
       </label>
       {tokenRefused && (
         <p role="alert" class="bad">

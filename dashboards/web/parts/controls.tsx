@@ -104,7 +104,7 @@ export function WindowPicker({ shown, worst }: { shown: ShownWindow; worst?: num
   return (
     <div class="row between">
       <p>
-        <strong>{isLive && window === undefined ? "Latest window" : "Window shown"}</strong>{" "}
+        <strong>{isLive && window === undefined ? "Latest window" : "Showing"}</strong>{" "}
         <span class="muted">{windowText(shown)}</span>
       </p>
       {isLive && (
