@@ -10,7 +10,7 @@ export const SHIPPED = readdirSync(FOLDER).map((name) => JSON.parse(readFileSync
  * `allowed` lets through, and gives the titles of the panels with a query that no choice fills.
  * A query whose series lack a label that its legend shows counts as empty.
  */
-export async function emptyPanels(prometheus, allowed = (_choice) => true) {
+export async function emptyPanels(prometheus, allowed: (choice: string) => boolean = () => true) {
   const end = Math.floor(Date.now() / 1000);
   const range = { start: String(end - RANGE_SECONDS), end: String(end), step: "1" };
   const empty = new Set();

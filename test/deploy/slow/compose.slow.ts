@@ -40,7 +40,8 @@ test("the stack gives every panel data, from a scrape and through a real Collect
     writeFileSync(join(folder, name), local(readShipped(`compose/${name}`)));
 
   // The image turns KAFKA_A_B into a.b. The test's broker has formatted a folder of its own.
-  const { KAFKA_LOG_DIRS: _, ...variables } = services.kafka.environment;
+  const variables = services.kafka.environment;
+  delete variables.KAFKA_LOG_DIRS;
   const properties = Object.entries(variables).map(([name, value]) => [
     name.slice(6).toLowerCase().replaceAll("_", "."),
     value,
