@@ -20,22 +20,6 @@ export function feederOf(runtime: Runtime, binding: Binding, schemas: readonly F
   const features = columns.map(({ feature }) => feature);
   const width = features.length;
   const shape = (rows: Rows): number[] => (input.isVector ? [rows.count] : [rows.count, width]);
-  const fill = <Value>(
-    cells: Value[] | Float64Array,
-    readers: Reader<Value>[],
-    standIn: Value,
-    rows: Rows,
-    unscored: Uint8Array,
-  ): void => {
-    for (let column = 0; column < width; column++) {
-      const read = readers[column];
-      for (let row = 0, from = features[column]; row < rows.count; row++, from += rows.width) {
-        const cell = read(rows.values[from]);
-        if (cell === undefined) unscored[row] = 1;
-        cells[row * width + column] = cell ?? standIn;
-      }
-    }
-  };
   // Several columns share one vocabulary, so only a lone column can be checked against it.
   const closed = input.vocabulary.closed && width === 1;
 
@@ -46,14 +30,30 @@ export function feederOf(runtime: Runtime, binding: Binding, schemas: readonly F
     const readers = features.map((feature) => textReader(schemas[feature], input, closed));
     return (rows, unscored) => {
       const cells = new Array<string>(rows.count * width);
-      fill(cells, readers, input.vocabulary.words[0] ?? "", rows, unscored);
+      for (let column = 0; column < width; column++) {
+        const read = readers[column];
+        for (let row = 0, from = features[column]; row < rows.count; row++, from += rows.width) {
+          const cell = read(rows.values[from]);
+          if (cell === undefined) unscored[row] = 1;
+          cells[row * width + column] = cell ?? input.vocabulary.words[0] ?? "";
+        }
+      }
       return new runtime.Tensor("string", cells, shape(rows));
     };
   }
   const readers = columns.map((column) => numberReader(column, schemas[column.feature], input, closed, path));
+  const standIn = closed ? Number(input.vocabulary.words[0]) : 0;
   return (rows, unscored) => {
-    const cells = new Float64Array(rows.count * width);
-    fill(cells, readers, closed ? Number(input.vocabulary.words[0]) : 0, rows, unscored);
+    const cells = new (input.type === "float32" ? Float32Array : Float64Array)(rows.count * width);
+    const { count, values } = rows;
+    for (let column = 0; column < width; column++) {
+      const read = readers[column];
+      for (let row = 0, from = features[column]; row < count; row++, from += rows.width) {
+        const cell = read === null ? values[from] : read(values[from]);
+        if (cell === undefined) unscored[row] = 1;
+        cells[row * width + column] = cell ?? standIn;
+      }
+    }
     return numberTensor(runtime, input, cells, shape(rows));
   };
 }
@@ -74,13 +74,14 @@ function textReader(schema: FeatureSchema, { vocabulary }: OnnxInput, closed: bo
   return (value) => (Number.isNaN(value) ? missing : levels[value]);
 }
 
+/** Null when the model takes the values as they are. */
 function numberReader(
   column: BoundColumn,
   schema: FeatureSchema,
   input: OnnxInput,
   closed: boolean,
   path: string,
-): Reader<number> {
+): Reader<number> | null {
   const known = closed ? new Set(input.vocabulary.words.map(Number)) : null;
   const whole = takesIntegers(input);
   const check: Reader<number> = (value) =>
@@ -92,7 +93,10 @@ function numberReader(
     return (value) => (Number.isNaN(value) ? missing : codes[value]);
   }
   const encode = numberEncoder(column.encoding);
-  if (schema.kind === "numeric") return (value) => check(encode(value));
+  if (schema.kind === "numeric") {
+    if (Object.keys(column.encoding).length > 1) return (value) => check(encode(value));
+    return whole || known ? check : null;
+  }
 
   const numbers = schema.levels.map((level) => (Number.isNaN(Number(level)) ? numberOfText(level) : Number(level)));
   if (Number.isNaN(numbers[0])) {
@@ -105,12 +109,22 @@ function numberReader(
   return (value) => (Number.isNaN(value) ? check(encode(value)) : levels[value]);
 }
 
-function numberTensor(runtime: Runtime, { type }: OnnxInput, cells: Float64Array, shape: number[]): Tensor {
-  if (type === "float32") return new runtime.Tensor(type, new Float32Array(cells), shape);
+function numberTensor(
+  runtime: Runtime,
+  { type }: OnnxInput,
+  cells: Float32Array | Float64Array,
+  shape: number[],
+): Tensor {
+  if (cells instanceof Float32Array) return new runtime.Tensor("float32", cells, shape);
   if (type === "int32") return new runtime.Tensor(type, new Int32Array(cells), shape);
   if (type === "bool") return new runtime.Tensor(type, new Uint8Array(cells), shape);
   if (type !== "int64") return new runtime.Tensor("float64", cells, shape);
+  // Written in halves, which spares a BigInt for each cell.
   const integers = new BigInt64Array(cells.length);
-  for (let i = 0; i < cells.length; i++) integers[i] = BigInt(cells[i]);
+  const bytes = new DataView(integers.buffer);
+  for (let i = 0; i < cells.length; i++) {
+    bytes.setInt32(8 * i, cells[i] | 0, true);
+    bytes.setInt32(8 * i + 4, Math.floor(cells[i] / 2 ** 32), true);
+  }
   return new runtime.Tensor(type, integers, shape);
 }

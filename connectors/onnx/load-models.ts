@@ -13,6 +13,7 @@ import { type OnnxFile, readOnnxFile } from "./onnx-file.js";
 import { openOnnxModel } from "./onnx-model.js";
 import { type Device, repeatRows } from "./runner.js";
 import { FASTER_RUNTIME_ADVICE, loadRuntime, type RuntimeName } from "./runtime.js";
+import { mayHaveWebGpu } from "./vulkan.js";
 
 export interface LoadOptions {
   readonly device?: Device | "auto";
@@ -36,6 +37,8 @@ export interface LoadedModels {
   readonly notes: readonly string[];
 }
 
+/** Labels with more distinct numbers than this are no classes of a lone logit, even with a few strays. */
+const MOST_CLASS_LABELS = 10;
 const TIMED_ROWS = 2048;
 const TIMED_RUNS = 3;
 
@@ -55,13 +58,13 @@ export async function loadOnnxModels(
     files.length > 1 &&
     files.every(({ inputs }) => inputs[0].width === files[0].inputs[0].width);
   const clues = { features: rows.features, protected: options.protected ?? [], canVerify };
-  const besideRegression = files.some(
-    (file, i) => (encodings[i]?.output ?? (file.isRegression && "value")) === "value",
-  );
+  const expectsValue =
+    files.some((file, i) => (encodings[i]?.output ?? (file.isRegression && "value")) === "value") ||
+    new Set(rows.outputs?.get(LABEL)?.numbers.filter(Number.isFinite)).size > MOST_CLASS_LABELS;
   const bound = files.map((file, i) => ({
     file,
     output: encodings[i]?.output,
-    besideRegression,
+    expectsValue,
     ...bindFile(file, i, encodings, clues),
   }));
   const categorical = bound
@@ -133,7 +136,7 @@ async function quickestOf(
 ): Promise<LoadedModels> {
   const trial = repeatRows(onCpu.table.rows, TIMED_ROWS);
   let best = onCpu;
-  for (const device of ["cuda", "webgpu"] as const) {
+  for (const device of mayHaveWebGpu() ? (["cuda", "webgpu"] as const) : (["cuda"] as const)) {
     const rival = await openOn(device).catch(() => null);
     if (rival === null) continue;
     const rivalMs = await leastMs(rival, trial).catch(() => Infinity);

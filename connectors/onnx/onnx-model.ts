@@ -16,8 +16,8 @@ export interface BoundFile {
   readonly file: OnnxFile;
   readonly bindings: readonly Binding[];
   readonly output?: Encoding["output"];
-  /** The other version is a regression, so a lone unbounded output is a value too. */
-  readonly besideRegression: boolean;
+  /** The other version is a regression or the labels are quantities, so a lone unbounded output is a value. */
+  readonly expectsValue: boolean;
 }
 
 const TRIAL_ROWS = 512;
@@ -77,6 +77,7 @@ export async function openOnnxModel(
 
 /** Drops whatever padding the last part holds. */
 function join(parts: readonly Predictions[], count: number, classCount: number): Predictions {
+  if (parts.length === 1 && parts[0].labels.length === count) return parts[0];
   const labels = new Int32Array(count);
   const scores = new Float64Array(count * classCount);
   let start = 0;

@@ -31,7 +31,7 @@ const TOLERANCE = 1e-3;
 
 export interface OutputClues {
   readonly output?: Encoding["output"];
-  readonly besideRegression: boolean;
+  readonly expectsValue: boolean;
 }
 
 /** ONNX does not mark an output as probabilities or logits, so that is read off its last operator and trial runs. */
@@ -57,7 +57,7 @@ export function layoutOf(file: OnnxFile, trials: readonly RawOutputs[], clues: O
   const values = Float64Array.from(trials.flatMap(({ tensors }) => [...(tensors[score.index].data as Float32Array)]));
   const inferred = file.isRegression ? "value" : kindOf(score.head, values, width);
   const isUntold = clues.output === undefined && inferred === "logit" && width === 1 && label === undefined;
-  const kind = clues.output ?? (isUntold && clues.besideRegression ? "value" : inferred);
+  const kind = clues.output ?? (isUntold && clues.expectsValue ? "value" : inferred);
   if (kind === "value" && width > 1) {
     throw new InputError(
       `${file.path} gives ${width} values per row and no classes. Export the whole pipeline, ending in a classifier.`,
@@ -120,6 +120,9 @@ export function readPredictions({ tensors, unscored }: RawOutputs, layout: Outpu
   const labels = new Int32Array(count);
   const scores = new Float64Array(count * classCount);
   if (raw?.length === scores.length) scores.set(raw);
+  // A search's rows come in long runs of one label, and spelling a label out is slow.
+  let lastLabel: unknown;
+  let lastIndex = UNSCORED;
 
   for (let row = 0, start = 0; row < count; row++, start += classCount) {
     if (raw?.length === count) {
@@ -132,7 +135,11 @@ export function readPredictions({ tensors, unscored }: RawOutputs, layout: Outpu
       if (Number.isNaN(scores[start + k])) usable = false;
       if (scores[start + k] > scores[start + highest]) highest = k;
     }
-    labels[row] = !usable ? UNSCORED : given ? (indexOf.get(String(given[row])) ?? UNSCORED) : highest;
+    if (given && given[row] !== lastLabel) {
+      lastLabel = given[row];
+      lastIndex = indexOf.get(String(lastLabel)) ?? UNSCORED;
+    }
+    labels[row] = !usable ? UNSCORED : given ? lastIndex : highest;
     if (labels[row] === UNSCORED) scores.fill(NaN, start, start + classCount);
     else if (raw === null) scores[start + labels[row]] = 1;
   }

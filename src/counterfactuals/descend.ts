@@ -1,5 +1,5 @@
 // The outer loop of GradSearch (the paper's Algorithm 2): proximal gradient descent with momentum on cost + λ·penalty.
-import type { Row } from "../models/rows.js";
+import { type Row, scratchCopy } from "../models/rows.js";
 import { penaltyOf, type ProbeOptions, probeSlope, type Slope } from "./probe.js";
 import type { Search, Steps, Trial } from "./search.js";
 import { SPARSITY } from "./space.js";
@@ -31,7 +31,7 @@ export function* descend(search: Search, base: Row, options: DescentOptions): St
   const highest = numeric.map((j) => (search.snap(j, Math.max(space[j].max, origin[j])) - origin[j]) / space[j].scale);
   const clip = (value: number, i: number): number => Math.min(highest[i], Math.max(lowest[i], value));
   const decode = (change: readonly number[]): Row => {
-    const row = base.slice();
+    const row = scratchCopy(base);
     numeric.forEach((j, i) => (row[j] = search.snap(j, origin[j] + change[i] * space[j].scale)));
     return row;
   };

@@ -1,6 +1,7 @@
 import type { Row } from "../models/rows.js";
 import { descend } from "./descend.js";
 import type { CounterfactualGenerator } from "./generator.js";
+import { Memo } from "./memo.js";
 import { acceptedRows, tryDonors } from "./nearest.js";
 import { polish } from "./polish.js";
 import { rebalance } from "./rebalance.js";
@@ -37,6 +38,7 @@ export function gradSearch(steps: number): CounterfactualGenerator {
 /** Cheap stages come first, so that a search cut short by its budget still has an answer. */
 function* plan(search: Search, donors: readonly Row[], steps: number): Steps {
   const { origin, numeric } = search;
+  search.memo = new Memo(origin);
   yield* moveNumbers(search, origin);
   yield* swapCategories(search);
   for (const donor of (yield* tryDonors(search, donors)).slice(0, POLISHED_DONORS)) yield* improve(search, donor);

@@ -49,13 +49,9 @@ export async function acceptedRows({ decider, reference }: Problem, most: number
  * after which the model may refuse it, so ever larger batches are tried until one holds a valid row.
  */
 export function* tryDonors(search: Search, donors: readonly Row[]): Steps<Row[]> {
-  const { origin, space } = search;
   const costs = new Float64Array(donors.length);
-  for (const j of [...search.numeric, ...search.categorical]) {
-    for (let i = 0; i < donors.length; i++) {
-      if (donors[i][j] !== origin[j]) costs[i] += costOfMove(space[j], origin[j], search.snap(j, donors[i][j]));
-    }
-  }
+  for (const j of search.numeric) addNumberCosts(search, j, donors, costs);
+  for (const j of search.categorical) addCategoryCosts(search, j, donors, costs);
   const ascending = costs.toSorted();
   for (let start = 0, size = FIRST_BATCH; start < donors.length; start += size, size *= 4) {
     const batch = indicesBetween(costs, ascending, start, Math.min(start + size, donors.length));
@@ -63,6 +59,20 @@ export function* tryDonors(search: Search, donors: readonly Row[]): Steps<Row[]>
     if (valid.length > 0) return valid;
   }
   return [];
+}
+
+function addNumberCosts(search: Search, j: number, donors: readonly Row[], costs: Float64Array): void {
+  const [dimension, from] = [search.space[j], search.origin[j]];
+  for (let i = 0; i < donors.length; i++) {
+    if (donors[i][j] !== from) costs[i] += costOfMove(dimension, from, search.snap(j, donors[i][j]));
+  }
+}
+
+function addCategoryCosts(search: Search, j: number, donors: readonly Row[], costs: Float64Array): void {
+  const dimension = search.space[j];
+  const byLevel = dimension.landmarks.map((level) => costOfMove(dimension, search.origin[j], search.snap(j, level)));
+  // A missing or rare category is never taken on.
+  for (let i = 0; i < donors.length; i++) if (donors[i][j] < byLevel.length) costs[i] += byLevel[donors[i][j] | 0];
 }
 
 /** The indices that rank from `start` to `end − 1` by cost. Ordering all of them would take most of a search's time. */

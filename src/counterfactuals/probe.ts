@@ -1,5 +1,5 @@
 // The direction step of GradSearch (the paper's Algorithm 1): a gradient estimate from random probes.
-import type { Row } from "../models/rows.js";
+import { type Row, scratchCopy } from "../models/rows.js";
 import type { Random } from "../stats/random.js";
 import type { Search, Steps, Trial } from "./search.js";
 
@@ -34,7 +34,7 @@ export interface Slope {
 export function* probeSlope(search: Search, centre: Trial, options: ProbeOptions, lastRadius = 0): Steps<Slope | null> {
   const { numeric, random } = search;
   const directions = Array.from({ length: options.probes }, () => unitVector(numeric.length, random));
-  const rows = directions.map(() => centre.row.slice());
+  const rows = directions.map(() => scratchCopy(centre.row));
   const widest = options.widen ? 2 * Math.sqrt(numeric.length) : FIRST_RADIUS;
   const penalty = penaltyOf(centre);
 

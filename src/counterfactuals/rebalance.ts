@@ -1,5 +1,5 @@
 // Polishing only shortens changes. This shifts effort between features, towards those that buy the most for their cost.
-import { type Row, withValue } from "../models/rows.js";
+import { type Row, scratchCopy, withValue } from "../models/rows.js";
 import { bisect } from "./polish.js";
 import type { Search, Steps } from "./search.js";
 import { SPARSITY } from "./space.js";
@@ -19,7 +19,7 @@ export function* rebalance(search: Search, around: Row): Steps<Row | null> {
   const useful = numeric.map((j, i) => ({ j, slope: Math.abs(slopes[i]) })).filter(({ slope }) => slope > 0);
   if (useful.length === 0) return null;
   const path = (price: number): Row => {
-    const row = around.slice();
+    const row = scratchCopy(around);
     numeric.forEach((j, i) => {
       const { weight, scale } = space[j];
       const size = Math.max(0, price * Math.abs(slopes[i]) - SPARSITY * weight) / (2 * weight ** 2);

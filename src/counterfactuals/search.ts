@@ -1,10 +1,11 @@
 // A search is written for one row, as a coroutine that yields the rows it wants scored. The scheduler does the batching.
 import type { Decisions } from "../models/decider.js";
-import { hashRow, type Row } from "../models/rows.js";
+import { hashRow, type Row, scratchCopy } from "../models/rows.js";
 import { mix32 } from "../stats/hash.js";
 import { Random } from "../stats/random.js";
 import { isSameRow } from "./changes.js";
 import type { Counterfactual, Problem } from "./generator.js";
+import type { Memo } from "./memo.js";
 import { costOf, costOfMove, nearestPermitted, type Space } from "./space.js";
 
 /** The yielded rows are copied before the coroutine resumes, so it may reuse them. */
@@ -26,6 +27,8 @@ export class Search {
   readonly numeric: readonly number[];
   readonly categorical: readonly number[];
   best: Counterfactual | null = null;
+  /** Set by a plan that is likely to come back to its rows. */
+  memo: Memo | null = null;
   private readonly met: Row[] = [];
 
   constructor(
@@ -54,7 +57,7 @@ export class Search {
 
   /** The permitted row closest to `wanted`. */
   project(wanted: Row): Row {
-    const row = this.origin.slice();
+    const row = scratchCopy(this.origin);
     for (const j of this.numeric) row[j] = this.snap(j, wanted[j]);
     for (const j of this.categorical) row[j] = this.snap(j, wanted[j]);
     return row;
@@ -79,14 +82,36 @@ export class Search {
 
   /** Scores permitted rows. Any of them that is accepted and cheaper becomes the best answer. */
   *tryRows(rows: readonly Row[]): Steps<Trial[]> {
-    if (rows.length === 0) return [];
-    const { accepted, margins } = yield rows;
-    return rows.map((row, i) => {
-      const valid = accepted[i] === 1 && margins[i] > LEAST_MARGIN;
-      const cost = valid ? this.cost(row) : Infinity;
-      if (cost < this.bestCost) this.best = { row: row.slice(), cost };
-      return { row, margin: margins[i], valid };
-    });
+    const { memo } = this;
+    const trials = new Array<Trial>(rows.length);
+    const asked: Row[] = [];
+    const places: number[] = [];
+    const keys: number[] = [];
+    for (let i = 0; i < rows.length; i++) {
+      const key = memo?.keyOf(rows[i]) ?? 0;
+      const known = memo?.recall(key, rows[i]);
+      if (known) trials[i] = known;
+      else {
+        asked.push(rows[i]);
+        places.push(i);
+        keys.push(key);
+      }
+    }
+    if (asked.length === 0) return trials;
+    const { accepted, margins } = yield asked;
+    for (let i = 0; i < asked.length; i++) {
+      const trial = this.judge(asked[i], margins[i], accepted[i]);
+      memo?.keep(keys[i], trial);
+      trials[places[i]] = trial;
+    }
+    return trials;
+  }
+
+  private judge(row: Row, margin: number, accepted: number): Trial {
+    const valid = accepted === 1 && margin > LEAST_MARGIN;
+    const cost = valid ? this.cost(row) : Infinity;
+    if (cost < this.bestCost) this.best = { row: row.slice(), cost };
+    return { row, margin, valid };
   }
 
   *tryRow(row: Row): Steps<Trial> {

@@ -28,12 +28,31 @@ export function stackRows(list: readonly Row[], width: number): Rows {
 }
 
 export function columnOf(rows: Rows, feature: number): Float64Array {
-  return Float64Array.from({ length: rows.count }, (_, row) => rows.values[row * rows.width + feature]);
+  const column = new Float64Array(rows.count);
+  for (let row = 0; row < rows.count; row++) column[row] = rows.values[row * rows.width + feature];
+  return column;
 }
 
-/** A copy of the row with one value replaced. */
+/** A buffer of its own costs a short row several times what copying it does, and searches make millions. */
+const SLAB_CELLS = 2048;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** A copy that shares its buffer with other copies. It keeps 16 kB alive, so `slice` a row that is kept for long. */
+export function scratchCopy(row: Row): Row {
+  if (slabUsed + row.byteLength > slab.byteLength) {
+    slab = new ArrayBuffer(Math.max(SLAB_CELLS, row.length) * Float64Array.BYTES_PER_ELEMENT);
+    slabUsed = 0;
+  }
+  const copy = new Float64Array(slab, slabUsed, row.length);
+  slabUsed += row.byteLength;
+  copy.set(row);
+  return copy;
+}
+
+/** A {@link scratchCopy} of the row with one value replaced. */
 export function withValue(row: Row, feature: number, value: number): Row {
-  const copy = row.slice();
+  const copy = scratchCopy(row);
   copy[feature] = value;
   return copy;
 }

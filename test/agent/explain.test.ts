@@ -176,22 +176,13 @@ test.each([
 
 test("the command prints JSON or words, and exits with 2 on bad usage", async () => {
   const data = fileOf(linesOf(numbers.map(({ a, ...rest }) => ({ "a\x1b[2J": a, ...rest }))));
-  const args = [
-    "explain",
-    "--model",
-    fixture("linear.onnx"),
-    "--data",
-    data,
-    "--device",
-    "cpu",
-    "--immutable",
-    "b,c,d",
-  ];
+  const args = ["explain", "--model", fixture("linear.onnx"), "--data", data, "--immutable", "b,c,d"];
   const { explanations } = JSON.parse((await plumbline([...args, "--rows", "0-9", "--json"])).stdout);
   const { row, prediction, counterfactuals } = explanations.find((each) => each.counterfactuals.length > 0);
   expect([prediction, counterfactuals[0].prediction].sort()).toEqual([0, 1]);
 
   const words = await plumbline([...args, "--rows", String(row)]);
+  expect(words.stderr).not.toContain("Vulkan");
   const [, advised] = /It would predict [01] if a\uFFFD\[2J were (\S+) instead of/.exec(words.stdout);
   expect(Math.fround(Number(advised))).toBe(Math.fround(Object.values(counterfactuals[0].features)[0]));
   expect(await plumbline(args)).toMatchObject({ code: 2, stdout: "", stderr: expect.stringContaining("Add --rows") });

@@ -9,7 +9,7 @@ import { nearest } from "../../src/counterfactuals/nearest.js";
 import { polish } from "../../src/counterfactuals/polish.js";
 import { probeSlope } from "../../src/counterfactuals/probe.js";
 import { runSearches } from "../../src/counterfactuals/scheduler.js";
-import { rowAt, stackRows } from "../../src/models/rows.js";
+import { rowAt } from "../../src/models/rows.js";
 import { Random } from "../../src/stats/random.js";
 import { batchOf, fixture, fixtureJson, rowsOf } from "../models/support.js";
 import { problemOf, quantile, tableFrom } from "./support.js";
@@ -18,13 +18,13 @@ const atDefaults = gradSearch(auditSettingsSchema.parse({}).steps);
 const price = (move) => move ** 2 + 0.9 * Math.abs(move);
 const total = (values) => values.reduce((a, b) => a + b, 0);
 
-/** The gradient loop and polishing alone, at 300 steps of 50 probes, with none of the stages that back them up. */
-const descentOnly = (widen) => ({
+/** The gradient loop and polishing alone, at up to 300 steps of 50 probes, with none of the stages that back them up. */
+const descentOnly = (widen, steps = 300) => ({
   name: "descent",
   needs: [],
   propose: (problem, origins) =>
     runSearches(problem, origins, function* (search) {
-      yield* descend(search, search.origin, { steps: 300, probes: 50, widen });
+      yield* descend(search, search.origin, { steps, probes: 50, widen });
       if (search.best) yield* polish(search, search.best.row);
     }),
 });
@@ -86,7 +86,7 @@ describe("a linear score on ten features", () => {
     return total(at(high).map((value, i) => price(weights[i] * (value - origin[i]))));
   }
 
-  test.each([atDefaults, descentOnly(true)])(
+  test.each([atDefaults, descentOnly(true, 150)])(
     "$name comes close to the optimum and never beats it",
     async (generator) => {
       const { validity, least, median, p90 } = await costRatios(generator, problem, origins, optimum);
@@ -163,7 +163,7 @@ describe("a 15-leaf tree on the breast cancer data", () => {
   });
 
   test("widening the probes is what makes the gradient loop work on a tree", async () => {
-    expect((await figuresOf(descentOnly(true), 10)).validity).toBeGreaterThanOrEqual(0.98);
+    expect((await figuresOf(descentOnly(true, 60), 10)).validity).toBeGreaterThanOrEqual(0.98);
     expect((await figuresOf(descentOnly(false), 10)).validity).toBeLessThanOrEqual(0.3);
   });
 });
@@ -181,14 +181,25 @@ test.each(["forest", "boosting"])("on a %s with two free features, it matches a 
   const found = await findCounterfactuals(atDefaults, problem, origins);
   const ratios = [];
   for (const [index, origin] of origins.entries()) {
-    const grid = [origin[0], ...a.grid].flatMap((x) =>
-      [origin[1], ...b.grid].map((y) => Float64Array.of(x, y, origin[2], origin[3])),
-    );
-    const { accepted } = await problem.decider.decide(stackRows(grid, 4));
-    const costs = grid
-      .filter((_, i) => accepted[i])
-      .map(([x, y]) => price((x - origin[0]) / a.spread) + price((y - origin[1]) / b.spread));
-    const cheapest = costs.reduce((x, y) => Math.min(x, y));
+    const [xs, ys] = [
+      [origin[0], ...a.grid],
+      [origin[1], ...b.grid],
+    ];
+    const count = xs.length * ys.length;
+    const values = new Float64Array(4 * count);
+    for (let i = 0; i < count; i++) {
+      values[4 * i] = xs[i % xs.length];
+      values[4 * i + 1] = ys[Math.floor(i / xs.length)];
+      values[4 * i + 2] = origin[2];
+      values[4 * i + 3] = origin[3];
+    }
+    const { accepted } = await problem.decider.decide({ count, width: 4, values });
+    let cheapest = Infinity;
+    for (let i = 0; i < count; i++) {
+      if (!accepted[i]) continue;
+      const cost = price((values[4 * i] - origin[0]) / a.spread) + price((values[4 * i + 1] - origin[1]) / b.spread);
+      cheapest = Math.min(cheapest, cost);
+    }
     // The grid's optimum lies at most one cell of each feature beyond the true one.
     expect(found[index][0].cost).toBeGreaterThan(cheapest - (2 * 2.9) / 200);
     ratios.push(found[index][0].cost / cheapest);

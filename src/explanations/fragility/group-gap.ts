@@ -1,6 +1,7 @@
 // Does one group get less stable explanations than another at the same distance from the boundary?
-import { countBelow, quantileOfSorted } from "../../stats/descriptive.js";
+import { quantileOfSorted } from "../../stats/descriptive.js";
 import { Random } from "../../stats/random.js";
+import { cliffsDelta, resampled, shifted, union } from "./ascending.js";
 
 export interface ScoredQuery {
   readonly score: number;
@@ -52,9 +53,7 @@ export function groupGap(queries: readonly ScoredQuery[], resamples: number, see
       original.map((cell): Cell => {
         // The smaller group draws first, so that swapping the groups mirrors the interval.
         const first = Number(cell[1].length < cell[0].length);
-        const [a, b] = [cell[first], cell[1 - first]].map((all) =>
-          all.map(() => all[random.integer(all.length)]).sort(),
-        );
+        const [a, b] = [cell[first], cell[1 - first]].map((all) => resampled(all, random));
         return first === 0 ? [a, b] : [b, a];
       }),
     );
@@ -111,14 +110,6 @@ export function deltaChange(
   );
 }
 
-/** P(A > B) − P(A < B), for ascending values. */
-export function cliffsDelta(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let lead = 0;
-  for (let i = 0; i < a.length; i++) lead += countBelow(b, a[i]);
-  for (let i = 0; i < b.length; i++) lead -= countBelow(a, b[i]);
-  return lead / (a.length * b.length);
-}
-
 /** Each query's bin among eight of equal width, or −1 where the bin is thin. */
 function binsOf(queries: readonly ScoredQuery[]): number[] {
   const proximities = queries.map(({ proximity }) => proximity);
@@ -140,20 +131,9 @@ function cellsOf(queries: readonly ScoredQuery[], bins: ArrayLike<number>): Cell
 }
 
 function residualsOf(cells: readonly Cell[]): Cell {
-  const centres = cells.map((cell) => quantileOfSorted(sortedUnion(cell), 0.5));
-  const side = (group: number): Float64Array =>
-    sortedUnion(cells.map((cell, bin) => cell[group].map((score) => score - centres[bin])));
+  const centres = cells.map((cell) => quantileOfSorted(union(cell), 0.5));
+  const side = (group: number): Float64Array => union(cells.map((cell, bin) => shifted(cell[group], -centres[bin])));
   return [side(0), side(1)];
-}
-
-function sortedUnion(parts: readonly Float64Array[]): Float64Array {
-  const union = new Float64Array(parts.reduce((total, { length }) => total + length, 0));
-  let start = 0;
-  for (const part of parts) {
-    union.set(part, start);
-    start += part.length;
-  }
-  return union.sort();
 }
 
 const gapOf = ([other, own]: Cell): number => quantileOfSorted(own, 0.5) - quantileOfSorted(other, 0.5);

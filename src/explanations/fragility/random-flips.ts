@@ -1,8 +1,9 @@
 // Edits that overturn a decision, by seeded random search. Unlike recourse, it wants several and varied ones.
+import { isSameRow } from "../../counterfactuals/changes.js";
 import type { Problem } from "../../counterfactuals/generator.js";
 import { runSearches } from "../../counterfactuals/scheduler.js";
 import type { Search, Steps } from "../../counterfactuals/search.js";
-import { type Row, rowAt, withValue } from "../../models/rows.js";
+import { type Row, rowAt, scratchCopy, withValue } from "../../models/rows.js";
 import { Random } from "../../stats/random.js";
 import { differs } from "../coalitions.js";
 import type { Geometry } from "./distance.js";
@@ -42,7 +43,7 @@ export async function randomFlips(
       // A stream for each search keeps two versions on the same edits, however soon either stops.
       const random = new Random(search.random.integer(2 ** 32));
       const sparse = (): Row => {
-        const row = search.origin.slice();
+        const row = scratchCopy(search.origin);
         const edited: number[] = [];
         for (const count = Math.min(free.length, 1 + random.integer(MOST_EDITED)); edited.length < count;) {
           const j = free[random.integer(free.length)];
@@ -70,9 +71,11 @@ function* firstFlips(search: Search, draw: () => Row, { edits, counterfactuals }
   for (let tried = 0; tried < edits && flips.length < counterfactuals;) {
     const count = Math.min(edits - tried, FIRST_BATCH + (tried >> 1));
     tried += count;
-    const rows = Array.from({ length: count }, draw).filter((row) =>
-      row.some((to, j) => differs(to, search.origin[j])),
-    );
+    const rows: Row[] = [];
+    for (let i = 0; i < count; i++) {
+      const row = draw();
+      if (!isSameRow(row, search.origin)) rows.push(row);
+    }
     for (const { row, valid } of yield* search.tryRows(rows)) if (valid) flips.push(row);
   }
   return flips.slice(0, counterfactuals);
@@ -103,7 +106,7 @@ function* shorten(search: Search, flips: readonly Row[]): Steps<Row[]> {
   for (let halving = 0; halving < HALVINGS; halving++) {
     const open = paths.flatMap((path) => {
       const middle = (path.low + path.high) / 2;
-      const row = path.flip.slice();
+      const row = scratchCopy(path.flip);
       for (const j of numeric) row[j] = search.snap(j, origin[j] + middle * (path.flip[j] - origin[j]));
       // Rounding soon gives a row whose fate is known.
       if (isSame(row, path.best)) path.high = middle;
@@ -124,7 +127,7 @@ function nearestDistinct(origin: Row, flips: readonly Row[], geometry: Geometry,
   const kept: Row[] = [];
   for (const { row } of ranked) {
     if (kept.length < count && kept.every((other) => geometry.distance(row, other) > DUPLICATE_DISTANCE))
-      kept.push(row);
+      kept.push(row.slice());
   }
   return kept;
 }

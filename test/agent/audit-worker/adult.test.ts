@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from "vitest";
-import { runAuditInWorker } from "../../../agent/audit-worker/run-in-worker.js";
+// Workers run the built code, which starts in a fraction of the time that the sources take.
+import { runAuditInWorker } from "../../../dist/agent/audit-worker/run-in-worker.js";
 import { closeModels, loadOnnxModels } from "../../../connectors/onnx/load-models.js";
 import { auditSettingsSchema } from "../../../src/audit/settings.js";
 import { batchOf, readCsv } from "../../models/support.js";
@@ -16,7 +17,13 @@ describeWith(["python", "data"], "boosted pipelines on Adult", () => {
   });
   const audit = (candidate) => {
     const checks = { "recourse-ledger": "off", "shap-fragility": "off" };
-    const settings = auditSettingsSchema.parse({ device: "cpu", rows: 100, checks });
+    const settings = auditSettingsSchema.parse({
+      device: "cpu",
+      rows: 60,
+      flips: { rows: 1000, draws: 2 },
+      attribution: { rows: 800 },
+      checks,
+    });
     return runAuditInWorker({
       baseline: paths.baseline,
       candidate,

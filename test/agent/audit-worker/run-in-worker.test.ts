@@ -3,8 +3,9 @@ import { once } from "node:events";
 import { getPriority } from "node:os";
 import { fileURLToPath } from "node:url";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
-import { runAuditInWorker } from "../../../agent/audit-worker/run-in-worker.js";
-import { InputError } from "../../../src/errors.js";
+// Workers run the built code, which starts in a fraction of the time that the sources take.
+import { runAuditInWorker } from "../../../dist/agent/audit-worker/run-in-worker.js";
+import { InputError } from "../../../dist/src/errors.js";
 import { batchOf, fixture, fixtureJson } from "../../models/support.js";
 import { describeWith } from "../../support/outside.js";
 import { scratchFolder } from "../../support/scratch.js";
@@ -86,11 +87,15 @@ test("an abort kills the worker and rejects", async () => {
 });
 
 test("a busy worker dies with its parent after kill -9", async () => {
-  const script = fileURLToPath(new URL("parent.ts", import.meta.url));
-  const parent = spawn(process.execPath, ["--import", "tsx", script], { stdio: ["ignore", "pipe", "inherit"] });
+  const script = fileURLToPath(new URL("parent.js", import.meta.url));
+  const parent = spawn(process.execPath, [script], {
+    stdio: ["ignore", "pipe", "inherit", "ipc"],
+    serialization: "advanced",
+  });
+  parent.send(endlessJob({ timeBudgetSeconds: 100 }));
   onTestFinished(() => void parent.kill("SIGKILL"));
   await once(parent.stdout, "data");
-  const pid = Number(execFileSync("pgrep", ["-P", String(parent.pid), "-f", "worker.ts"]));
+  const pid = Number(execFileSync("pgrep", ["-P", String(parent.pid), "-f", "worker.js"]));
   expect(isRunning(pid)).toBe(true);
   parent.kill("SIGKILL");
   await vi.waitFor(() => expect(isRunning(pid)).toBe(false), { timeout: 30_000, interval: 100 });

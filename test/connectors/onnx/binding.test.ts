@@ -144,6 +144,14 @@ describe("versions of different families", () => {
     expect((await run(["catboost-regression", "torch-regression"])).models[1].scale).toBe("value");
     expect((await run(["torch-regression"])).notes).toEqual([expect.stringContaining("output: value")]);
   });
+
+  test("labels that are quantities make it a value too, and labels of two classes do not", async () => {
+    const scaleWith = async (labelOf) => {
+      const outputs = new Map([["label", numberColumn(Float64Array.from(tables.numbers, (_, i) => labelOf(i)))]]);
+      return (await run(["torch-regression"], tables.numbers, { outputs })).models[0].scale;
+    };
+    expect([await scaleWith((i) => 1.5 * i), await scaleWith((i) => i % 2)]).toEqual(["value", "logit"]);
+  });
 });
 
 test("a batch is not trusted on rows that are all alike", async () => {

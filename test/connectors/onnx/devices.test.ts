@@ -1,6 +1,7 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { auditFiles } from "../../../agent/audit-worker/audit-files.js";
-import { runAuditInWorker } from "../../../agent/audit-worker/run-in-worker.js";
+// Workers run the built code, which starts in a fraction of the time that the sources take.
+import { runAuditInWorker } from "../../../dist/agent/audit-worker/run-in-worker.js";
 import { readOnnxFile } from "../../../connectors/onnx/onnx-file.js";
 import { batchRows } from "../../../connectors/onnx/runner.js";
 import { CHECK_POLICIES } from "../../../src/audit/policy.js";

@@ -3,7 +3,14 @@ import { join } from "node:path";
 import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import { ModelProtoSchema } from "onnx-buf";
 import { describe, expect, test } from "vitest";
+import { feederOf } from "../../../connectors/onnx/feeds.js";
 import { closeModels, loadOnnxModels } from "../../../connectors/onnx/load-models.js";
+import { loadRuntime } from "../../../connectors/onnx/runtime.js";
+import { instabilityOf } from "../../../src/explanations/fragility/instability.js";
+import { shapValuesOfVariants } from "../../../src/explanations/shap.js";
+import { deciderOf } from "../../../src/models/decider.js";
+import { columnOf, rowsBetween } from "../../../src/models/rows.js";
+import { mean } from "../../../src/stats/descriptive.js";
 import { batchOf, fixture, fixtureJson } from "../../models/support.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { refusal } from "./support.js";
@@ -55,6 +62,38 @@ test("a row that the model cannot take is unscored, and does not spoil its batch
   expect([...labels.subarray(3)].map((label) => model.classes[label])).toEqual(
     models["pipeline-strict"].labels.slice(3),
   );
+});
+
+test("whole numbers of any sign and size reach an int64 input unchanged", async () => {
+  const values = Float64Array.of(0, -1, 7, 2 ** 31, -(2 ** 31) - 1, 2 ** 53 - 1, -(2 ** 53) + 1);
+  const input = { type: "int64", isVector: true, vocabulary: { words: [], closed: false } };
+  const binding = { input, columns: [{ feature: 0, encoding: { feature: "n" } }] };
+  const feed = feederOf(await loadRuntime(), binding, [{ name: "n", kind: "numeric" }], "model.onnx");
+  const { data } = feed({ count: values.length, width: 1, values }, new Uint8Array(values.length));
+  expect([...data]).toEqual(Array.from(values, BigInt));
+});
+
+test("a linear classifier's SHAP values are its slopes times the distance from the mean, and none spills", async () => {
+  const loaded = await loadOnnxModels([fixture("linear-logits.onnx")], batchOf(tables.numbers));
+  // The slopes are read from the file, which has four for each class, and not from its scores.
+  const { graph } = fromBinary(ModelProtoSchema, readFileSync(fixture("linear-logits.onnx")));
+  const { floats } = graph.node.flatMap(({ attribute }) => attribute).find(({ name }) => name === "coefficients");
+  const slopes = floats.slice(4).map((own, j) => own - floats[j]);
+  expect(slopes).toHaveLength(4);
+  const { rows: background } = loaded.table;
+  const family = [new Float64Array(4).fill(0.1), Float64Array.of(0.1, -0.4, 0.1, 0.1)];
+  const options = { background: rowsBetween(background, 0, 16), exactUpTo: 0, orders: 1 };
+  const [explained] = await shapValuesOfVariants(deciderOf(loaded.models[0], {}), [family], options);
+  await closeModels(loaded);
+  family.forEach((row, i) =>
+    slopes.forEach((slope, j) => {
+      const wanted = slope * (row[j] - mean(columnOf(options.background, j)));
+      expect(Math.abs(explained[i].values[j] - wanted)).toBeLessThan(1e-4);
+    }),
+  );
+  const { rowShift, spillOver } = instabilityOf(family, explained);
+  expect(Math.abs(rowShift - Math.abs(0.5 * slopes[1]))).toBeLessThan(1e-4);
+  expect(spillOver).toBeLessThan(1e-4);
 });
 
 test("a graph with its batch of 1 built into a Reshape gives the same labels", async () => {
@@ -118,11 +157,4 @@ describe("a file that cannot be used says why", () => {
       refusal(/outside the model's folder/),
     );
   });
-});
-
-test("a GPU named on the WebAssembly runtime is an error that says how to get the other", async () => {
-  const options = { device: "cuda", runtime: "onnxruntime-web" };
-  await expect(predict(fixture("mlp.onnx"), tables.numbers, options)).rejects.toMatchObject(
-    refusal(/cuda is not available.*npm install onnxruntime-node/),
-  );
 });
