@@ -72,6 +72,7 @@ const FLIPS = [move("flips", "Flips", finePercent), interval("points (95% interv
 const TABLES: Readonly<Record<string, readonly TableColumn[] | undefined>> = {
   "decisions-changed": [
     interval("changed (95% interval)", "changed", finePercent),
+    { title: "close calls", cell: ({ closeCalls }) => closeCalls?.toString() },
     move("accepted", "Accepted", finePercent),
     interval("new disparity, points", "newDisparity", signedPoints),
   ],
@@ -87,7 +88,10 @@ const TABLES: Readonly<Record<string, readonly TableColumn[] | undefined>> = {
     interval("largest change in ExCIR", "largestExcirChange", (value) => value.toFixed(2)),
     interval("in MCIR, nats", "largestInformationChange", (value) => value.toFixed(2)),
   ],
-  "recourse-ledger": [interval("advice broken (95% interval)", "broken", percent)],
+  "recourse-ledger": [
+    interval("safe advice broken (95% interval)", "broken", percent),
+    interval("modest advice", "modestBroken", percent),
+  ],
   "shap-fragility": [
     interval("size of a flipping edit", "distanceChange", signedPercent),
     interval("shift in SHAP values", "relativeShiftChange", signedPercent),

@@ -3,6 +3,8 @@ import type { AuditReport, CheckResult } from "./report.js";
 import { worstOf } from "./run-checks.js";
 
 const MOST_REASONS = 3;
+/** The summary goes into alerts, so a further finding is spelt out only while they all fit in this many characters. */
+const ROOM = 320;
 
 /** The worst verdict, and a few sentences on what decided it and what to do next. */
 export function conclude(checks: readonly CheckResult[]): Pick<AuditReport, "verdict" | "summary"> {
@@ -12,11 +14,14 @@ export function conclude(checks: readonly CheckResult[]): Pick<AuditReport, "ver
   if (verdict === "pass") {
     const notRun = checks.filter(({ status }) => status === "skipped");
     const caveat = notRun.length > 0 ? ` Not run: ${namesOf(notRun)}.` : "";
-    return { verdict, summary: `The candidate is within the limits of ${namesOf(decisive)}.${caveat}` };
+    const within = decisive.length > MOST_REASONS ? `all ${decisive.length} checks that ran` : namesOf(decisive);
+    return { verdict, summary: `The candidate is within the limits of ${within}.${caveat}` };
   }
-  const reasons = new Set(decisive.slice(0, MOST_REASONS).map(reasonOf));
-  const rest = decisive.slice(MOST_REASONS);
-  return { verdict, summary: [...reasons, ...(rest.length > 0 ? [`See also ${namesOf(rest)}.`] : [])].join(" ") };
+  const leadOf = (count: number): string => [...new Set(decisive.slice(0, count).map(reasonOf))].join(" ");
+  let told = 1;
+  while (told < MOST_REASONS && leadOf(told + 1).length <= ROOM) told++;
+  const rest = decisive.slice(told);
+  return { verdict, summary: leadOf(told) + (rest.length > 0 ? ` See also ${namesOf(rest)}.` : "") };
 }
 
 function reasonOf({ name, status, advisory, headline, summary }: CheckResult): string {

@@ -31,18 +31,11 @@ export function comparePairs(
   finish = (mean: number): number => mean,
 ): Comparison {
   const count = pairs.length;
-  const meansOf = (pick: (i: number) => number): Pair => {
-    let [baseline, candidate] = [0, 0];
-    for (let i = 0; i < count; i++) {
-      const pair = pairs[pick(i)];
-      baseline += pair[0];
-      candidate += pair[1];
-    }
-    return [finish(baseline / count), finish(candidate / count)];
-  };
   const random = new Random(seed);
-  const observed = meansOf((i) => i);
-  const resampled = Array.from({ length: RESAMPLES }, () => meansOf(() => random.integer(count)));
+  const cells = Float64Array.from(pairs.flat());
+  const finished = ([baseline, candidate]: Pair): Pair => [finish(baseline), finish(candidate)];
+  const observed = finished(meansOf(cells));
+  const resampled = Array.from({ length: RESAMPLES }, () => finished(meansOf(cells, random)));
   const intervalOf = (statistic: (means: Pair) => number): Interval =>
     percentileInterval(statistic(observed), resampled.map(statistic));
   return {
@@ -52,6 +45,19 @@ export function comparePairs(
     difference: intervalOf(([baseline, candidate]) => candidate - baseline),
     change: intervalOf(([baseline, candidate]) => (candidate === baseline ? 0 : (candidate - baseline) / baseline)),
   };
+}
+
+/** The means of pairs that lie end to end, or with `random` of as many drawn from them with replacement. */
+export function meansOf(cells: Float64Array, random?: Random): Pair {
+  const count = cells.length / 2;
+  let baseline = 0;
+  let candidate = 0;
+  for (let i = 0; i < count; i++) {
+    const at = 2 * (random ? random.integer(count) : i);
+    baseline += cells[at];
+    candidate += cells[at + 1];
+  }
+  return [baseline / count, candidate / count];
 }
 
 export function percentileInterval(estimate: number, resampled: readonly number[]): Interval {

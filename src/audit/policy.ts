@@ -51,17 +51,17 @@ export const CHECK_POLICIES = {
   },
   "recourse-ledger": {
     mode: "enforced",
-    effort: 8,
+    effort: 6,
     nextStep: "Decide whether the advice already given will be honoured.",
   },
   "shap-fragility": {
     mode: "enforced",
-    effort: 10,
+    effort: 22,
     nextStep: "Do not quote the candidate's explanations until the cause is known.",
   },
   "cost-of-recourse": {
     mode: "enforced",
-    effort: 15,
+    effort: 8,
     nextStep: "See in the examples which changes no longer help.",
   },
 } as const satisfies Record<string, CheckPolicy>;

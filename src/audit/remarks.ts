@@ -39,11 +39,11 @@ export function tooFew(count: number, who: string, minRows: number): Remark {
   return { status: "inconclusive", text };
 }
 
-/** @param sentence Without its full stop. @param limit The key under audit.limits that the figure was held to. */
+/** @param sentence Without its full stop. @param limit The key under `audit` that the figure was held to. */
 export function remarkOn(status: Verdict, sentence: string, limit: string): Remark {
   if (status === "inconclusive")
     return { status, text: `${sentence}, too uncertain to judge. Give the audit more rows.` };
-  return { status, text: status === "pass" ? `${sentence}.` : `${sentence}, past limits.${limit}.` };
+  return { status, text: status === "pass" ? `${sentence}.` : `${sentence}, past ${limit}.` };
 }
 
 /** Assesses everyone and then each group. A group too small to judge is shown as such, but holds nothing up. */

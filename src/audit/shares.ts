@@ -55,17 +55,27 @@ export function gradeShare(rise: Interval, limit: number): Verdict {
   return grade === "pass" && !(rise.high <= limit + BLIND_MARGIN) ? "inconclusive" : grade;
 }
 
-/** For "gap": gap, gapLow and gapHigh. */
-export function intervalMetrics(name: string, { estimate, low, high }: Interval): Metrics {
-  return { [name]: finiteOrNull(estimate), [`${name}Low`]: finiteOrNull(low), [`${name}High`]: finiteOrNull(high) };
+/** An interval becomes three metrics: its name, and that name with Low and High. */
+export function metricsOf(figures: Readonly<Record<string, number | Interval | undefined>>): Metrics {
+  const entries = Object.entries(figures).flatMap(([name, figure = NaN]): [string, number][] =>
+    typeof figure === "number"
+      ? [[name, figure]]
+      : [
+          [name, figure.estimate],
+          [`${name}Low`, figure.low],
+          [`${name}High`, figure.high],
+        ],
+  );
+  // Adding 0 turns −0, which JSON cannot hold, into 0.
+  return Object.fromEntries(entries.map(([name, value]) => [name, finiteOrNull(value + 0)]));
 }
 
 /** For "accuracy": baselineAccuracy, candidateAccuracy, and accuracyDifference with its interval. */
 export function shareMetrics(name: string, { baseline, candidate, difference }: ShareComparison): Metrics {
   const capitalised = name[0].toUpperCase() + name.slice(1);
-  return {
-    [`baseline${capitalised}`]: finiteOrNull(baseline),
-    [`candidate${capitalised}`]: finiteOrNull(candidate),
-    ...intervalMetrics(`${name}Difference`, difference),
-  };
+  return metricsOf({
+    [`baseline${capitalised}`]: baseline,
+    [`candidate${capitalised}`]: candidate,
+    [`${name}Difference`]: difference,
+  });
 }

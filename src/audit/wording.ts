@@ -31,3 +31,12 @@ export function points({ estimate, low, high }: Interval): string {
 export function shareMove({ baseline, candidate, difference }: ShareComparison): string {
   return `goes from ${finePercent(baseline)} to ${finePercent(candidate)}: ${points(difference)}`;
 }
+
+export function signed(value: number): string {
+  const hundredths = Math.round(value * 100) + 0;
+  return `${hundredths > 0 ? "+" : ""}${(hundredths / 100).toFixed(2)}`;
+}
+
+export function withInterval({ estimate, low, high }: Interval, format: (value: number) => string): string {
+  return `${format(estimate)} (95% interval ${format(low)} to ${format(high)})`;
+}

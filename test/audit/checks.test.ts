@@ -99,3 +99,9 @@ test("the lead gives three findings with what to do, and names the rest; a pass 
   expect(summary).toMatch(/See also irrelevant-flips, perturbation-flips\.$/);
   expect(conclude([result("a", "pass"), result("b", "skipped")]).summary).toContain("Not run: b.");
 });
+
+test("the lead fits an alert: long findings after the first are only named", () => {
+  const headline = (name) => `${name} ${"is at length ".repeat(15)}.`;
+  const checks = CHECK_NAMES.map((name) => ({ name, status: "warn", headline: headline(name), metrics: {} }));
+  expect(conclude(checks).summary).toBe(`${headline(CHECK_NAMES[0])} See also ${CHECK_NAMES.slice(1).join(", ")}.`);
+});

@@ -27,6 +27,24 @@ describe("decisions-changed", () => {
     expect(await run(candidate)).toMatchObject({ status: "fail", headline: expect.stringContaining(limit) });
   });
 
+  test("close calls alone raise no warning, though the same turns do when a version is sure of them", async () => {
+    const scaled = (factor, model) => (row) => factor * model(row);
+    // 20 of the group's 500 rows turn: 4 points, against a limit of 3.
+    const atRisk = records.filter(({ group, income }) => group === "b" && income > 56).map(({ income }) => income);
+    const [before, after] = [byGroup(50, 56), byGroup(50, atRisk.sort((a, b) => a - b)[19])];
+    const sure = await run(scaled(10, after), scaled(10, before));
+    expect(sure).toMatchObject({ status: "warn", headline: expect.stringContaining("disparityIncrease") });
+    const unsure = await run(scaled(0.2, after), scaled(0.2, before));
+    expect(unsure).toMatchObject({ status: "pass", metrics: { closeCalls: sure.metrics.newlyRefused } });
+    expect(groupOf(unsure, "b").metrics.newDisparity).toBe(groupOf(sure, "b").metrics.newDisparity);
+    expect((await run(scaled(0.1, byGroup(50, 68)), scaled(0.1, before))).status).toBe("fail");
+  });
+
+  test("versions that give every row one answer have not been compared", async () => {
+    const result = await run(needsIncome(-20), needsIncome(-10));
+    expect(result).toMatchObject({ status: "inconclusive", summary: expect.stringContaining("accept all 1500") });
+  });
+
   test("closing a gap is no new disparity, but turning it round is", async () => {
     expect((await run(needsIncome(50), byGroup(47, 56))).status).toBe("pass");
     const reversed = await run(byGroup(55, 41), byGroup(49, 52));
@@ -55,6 +73,13 @@ describe("performance", () => {
     expect((await withLabels(({ label }, i) => (i < 100 ? label : null))).metrics.rows).toBe(100);
     expect((await withLabels(() => null)).status).toBe("skipped");
     expect((await withLabels(({ label }) => (label ? "gold" : 0))).status).toBe("inconclusive");
+  });
+
+  test("two versions that are fed the wrong column are inconclusive, however well they agree", async () => {
+    const misfed = ({ ticket }) => ticket - 20;
+    const lopsided = relabelled(({ income }) => Number(income > 70));
+    const result = await runOn(performance, misfed, misfed, { records: lopsided });
+    expect(result).toMatchObject({ status: "inconclusive", headline: expect.stringContaining("order and units") });
   });
 
   test("a worse ranking fails although every decision is the same", async () => {

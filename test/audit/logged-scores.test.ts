@@ -74,7 +74,8 @@ test.each([
   ["columns in another order", (row) => ({ score: swapped(row) }), /another order or encoding/],
   ["the same, rounded", (row) => ({ score: swapped(row).toFixed(1) }), /another order or encoding/],
   ["the same, by predictions alone", (row) => ({ prediction: Number(swapped(row) > 0.5) }), /another order/],
-  ["a calibration that was not exported", (row) => ({ score: p(row) ** 1.1 }), /not exported/],
+  ["a calibration that was not exported", (row) => ({ score: p(row) ** 1.1 }), /on another scale.*not exported/],
+  ["a steeper sigmoid that was not exported", (row) => ({ score: sigmoid(2 * baseline(row)) }), /LightGBM's sigmoid/],
   ["a category that serving spells otherwise", (row) => ({ score: p({ ...row, group: "a" }) }), /depends on "group"/],
   [
     "a feature that serving caps",

@@ -67,6 +67,28 @@ test("advice stays near the data, where two fits that differ away from it agree"
   expect(result.metrics.minimalBroken).toBeGreaterThan(0.9);
 });
 
+test("closing the usual road fails, although the safest advice takes another and holds", async () => {
+  const records = normalRows(300, 2).map(([hours, gain]) => ({ hours, gain }));
+  const tree = (atLongHours) => (row) => (row.gain > 1.5 ? 4 : row.hours > 0.3 ? atLongHours : -2);
+  const result = await audit(tree(-1), { baseline: tree(1), records, protected: [] });
+  expect(result).toMatchObject({ status: "fail", headline: expect.stringContaining("modestBroken") });
+  expect(result.metrics.broken).toBe(0);
+  expect(Object.keys(result.examples[0].advice)).toEqual(["hours"]);
+});
+
+test("an eighth of the safe advice may break only where the model could not be sure of it", async () => {
+  const records = Array.from({ length: 80 }, (_, i) => ({ income: 1.25 * i + 1, ticket: i % 8 }));
+  const statusUnder = async (baseline) => {
+    const candidate = (row) => (row.ticket === 0 ? -1 : baseline(row));
+    const own = { ...settings, immutable: ["ticket"] };
+    const { status, metrics } = await audit(candidate, { baseline, records, protected: [], settings: own });
+    expect(metrics.broken).toBe(1 / 8);
+    return status;
+  };
+  expect(await statusUnder(live)).not.toBe("pass");
+  expect(await statusUnder((row) => Math.min(1.2, live(row)))).toBe("pass");
+});
+
 test("swapped labels break everything, and the examples show the advice", async () => {
   const result = await audit((row) => -live(row));
   expect(result).toMatchObject({ status: "fail", metrics: { broken: 1 } });

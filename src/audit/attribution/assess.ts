@@ -1,10 +1,10 @@
 // From each feature's changes to a verdict and the sentences that explain it.
 import type { AuditContext } from "../check.js";
 import { gradeRise, type Interval } from "../paired.js";
-import type { Assessment, Remark, Scope } from "../remarks.js";
+import { type Assessment, type Remark, remarkOn, type Scope } from "../remarks.js";
 import { WORST_FIRST } from "../run-checks.js";
-import { judged, metricsOf, negated, signed, withInterval } from "../shap/figures.js";
-import { finePercent } from "../wording.js";
+import { metricsOf, negated } from "../shares.js";
+import { finePercent, signed, withInterval } from "../wording.js";
 import type { Change } from "./folds.js";
 
 /** By feature. Reliance is its share of how far shuffling the features, one at a time, moves the margin. */
@@ -52,7 +52,7 @@ export function assessChanges(context: AuditContext, changes: Changes, rows: num
         const sentence =
           `For ${rows} rows${scope.suffix}, the ${measure} of ${names[j]} goes from ${baseline.toFixed(2)} to ` +
           `${candidate.toFixed(2)}: ${withInterval(difference, signed)}`;
-        return judged(
+        return remarkOn(
           gradeRise(sizeOf(difference), limits[limit] * scope.leeway),
           sentence,
           `attribution.limits.${limit}`,

@@ -4,7 +4,7 @@ import { sum } from "../../stats/descriptive.js";
 import { suggest } from "../../suggest.js";
 import type { AuditContext, Check } from "../check.js";
 import { findingOf, tooFew, within } from "../remarks.js";
-import { metricsOf } from "../shap/figures.js";
+import { metricsOf } from "../shares.js";
 import { assessChanges } from "./assess.js";
 import { compareByFolds } from "./folds.js";
 import { Attributions } from "./scores.js";

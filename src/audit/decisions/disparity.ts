@@ -1,6 +1,6 @@
 import type { Pair } from "../paired.js";
 import { type Assessment, remarkOn } from "../remarks.js";
-import { compareShares, gradeShare, independentDifference, intervalMetrics } from "../shares.js";
+import { compareShares, gradeShare, independentDifference, metricsOf } from "../shares.js";
 import { finePercent, points } from "../wording.js";
 
 /**
@@ -23,7 +23,7 @@ export function assessDisparity(
     `where the baseline accepts ${finePercent(own.baseline)} and ${finePercent(rest.baseline)}: ` +
     `a new disparity of ${points(rise)}`;
   return {
-    remarks: [remarkOn(gradeShare(rise, limit), sentence, "disparityIncrease")],
-    metrics: { baselineGap, candidateGap, ...intervalMetrics("newDisparity", rise) },
+    remarks: [remarkOn(gradeShare(rise, limit), sentence, "limits.disparityIncrease")],
+    metrics: { baselineGap, candidateGap, ...metricsOf({ newDisparity: rise }) },
   };
 }

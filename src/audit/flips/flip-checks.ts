@@ -76,7 +76,7 @@ function assess({ settings }: AuditContext, scope: Scope, counted: readonly Flip
       : remarkOn(
           gradeShare(flips.difference, scope.leeway * settings.limits[limit]),
           `The share of decisions on ${flips.count} ${who} that flip ${flips.cause} ${shareMove(flips)}`,
-          limit,
+          `limits.${limit}`,
         ),
   );
   return { remarks, metrics: { rows: compared[0].count, ...shareMetrics("flips", compared[0]) } };

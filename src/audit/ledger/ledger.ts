@@ -5,7 +5,7 @@ import { type Row, rowAt } from "../../models/rows.js";
 import { cellOf, cellsOf } from "../../models/table.js";
 import { sampleWithGroups } from "../shap/sample.js";
 import { type LedgerContext, minimalAdvice, safeAdvice } from "./advise.js";
-import { safetyMargins } from "./safety-margin.js";
+import { modestMargin, safetyMargins } from "./safety-margin.js";
 
 export interface Advice {
   /** The new values of the features that change. */
@@ -23,6 +23,8 @@ export interface LedgerEntry {
   readonly topUp: boolean;
   /** Null where none was found. */
   readonly safe: Advice | null;
+  /** Advice with a smaller margin. Absent where none was found, and when the safe advice's margin is no larger. */
+  readonly modest?: Advice;
   /** The cheapest advice found, which sits on the boundary. It is shown for comparison and never judged. */
   readonly minimal: Advice | null;
 }
@@ -38,8 +40,9 @@ export interface Ledger {
   readonly entries: readonly LedgerEntry[];
 }
 
-/** The safe advice's share of the work. */
-const SAFE_SHARE = 0.6;
+/** The shares of the work that are done once the safe advice is found, and the modest. */
+const SAFE_SHARE = 0.45;
+const MODEST_SHARE = 0.75;
 
 /**
  * Gives advice to a sample of the rows that the baseline refuses. It never calls the candidate.
@@ -68,8 +71,16 @@ export async function buildLedger(
       safe.set(origin, adviceOf(origin, found, margin));
     }
   }
+  const between = (from: number, to: number) => (share: number) => onProgress(from + (to - from) * share);
+  const modest = new Map<Row, Advice>();
+  const lower = modestMargin(baseline, margins.at(0) ?? 0);
+  if (lower !== null) {
+    for (const [origin, found] of await safeAdvice(context, origins, lower, between(SAFE_SHARE, MODEST_SHARE))) {
+      modest.set(origin, adviceOf(origin, found, lower));
+    }
+  }
   const compared = origins.slice(0, overall.length).filter((origin) => safe.has(origin));
-  const cheapest = await minimalAdvice(context, compared, (share) => onProgress(SAFE_SHARE + (1 - SAFE_SHARE) * share));
+  const cheapest = await minimalAdvice(context, compared, between(MODEST_SHARE, 1));
   const minimal = new Map([...cheapest].map(([origin, found]) => [origin, adviceOf(origin, found, 0)]));
 
   const entries = origins.map((origin, i): LedgerEntry => ({
@@ -77,6 +88,7 @@ export async function buildLedger(
     groups: groups.filter(({ members }) => members[all[i]]).map(({ attribute, name }) => ({ attribute, group: name })),
     topUp: i >= overall.length,
     safe: safe.get(origin) ?? null,
+    ...(modest.has(origin) && { modest: modest.get(origin) }),
     minimal: minimal.get(origin) ?? null,
   }));
   return { format: 1, kind: "margin", favourable: baseline.decider.favourable, margin: margins.at(0) ?? null, entries };

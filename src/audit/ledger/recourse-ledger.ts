@@ -1,13 +1,9 @@
-import { median } from "../../explanations/fragility/instability.js";
 import type { AuditContext, Check } from "../check.js";
 import type { Group } from "../groups.js";
-import { gradeRise } from "../paired.js";
-import { type Assessment, findingOf, type Scope, tooFew } from "../remarks.js";
+import { findingOf } from "../remarks.js";
 import type { ExampleDecision } from "../report.js";
-import { judged, metricsOf, withInterval } from "../shap/figures.js";
-import { percent } from "../wording.js";
-import { clopperPearson } from "./clopper-pearson.js";
-import { type Advice, buildLedger, type Ledger } from "./ledger.js";
+import { assessLedger } from "./assess.js";
+import { type Advice, buildLedger, type Ledger, type LedgerEntry } from "./ledger.js";
 import { type ScoredEntry, scoreLedger, unknownFeatures } from "./score-ledger.js";
 
 /** A refused row after it followed the advice, which the baseline accepts and the candidate does not. */
@@ -27,20 +23,14 @@ export const recourseLedger: Check = {
     }
     const { ledger, scored, notes } = await openLedger(context, onProgress);
     const finding = findingOf({ ...context, groups: groupsOf(context, ledger) }, (scope) =>
-      assess(context, scored, scope),
+      assessLedger(context, ledger, scored, scope),
     );
-    const examples = scored.flatMap(({ entry: { features, safe }, safeHolds }): BrokenAdvice[] =>
-      safe && safeHolds === false
-        ? [
-            {
-              // The advised cells lead, since a printed report shows only a row's first few.
-              features: { ...safe.changes, ...features, ...safe.changes },
-              accepted: { baseline: true, candidate: false },
-              advice: safe.changes,
-            },
-          ]
-        : [],
-    );
+    const examples = [
+      ...scored.flatMap(({ entry, safeHolds }) => (safeHolds === false ? exampleOf(entry, entry.safe) : [])),
+      ...scored.flatMap(({ entry, safeHolds, modestHolds }) =>
+        modestHolds === false && safeHolds !== false ? exampleOf(entry, entry.modest) : [],
+      ),
+    ];
     return {
       ...finding,
       summary: [finding.summary, ...notes].join(" "),
@@ -49,6 +39,14 @@ export const recourseLedger: Check = {
     };
   },
 };
+
+function exampleOf({ features }: LedgerEntry, advice?: Advice | null): BrokenAdvice[] {
+  if (!advice) return [];
+  const { changes } = advice;
+  // The advised cells lead, since a printed report shows only a row's first few.
+  const followed = { ...changes, ...features, ...changes };
+  return [{ features: followed, accepted: { baseline: true, candidate: false }, advice: changes }];
+}
 
 /** The stored ledger when enough of it can be tested, and otherwise a new one. */
 async function openLedger(
@@ -91,39 +89,4 @@ function groupsOf(context: AuditContext, { entries }: Ledger): Group[] {
   const place = ({ attribute, name }: Group): number =>
     context.groups.findIndex((today) => today.attribute === attribute && today.name === name);
   return [...groups.values()].sort((a, b) => place(a) - place(b));
-}
-
-function assess({ settings }: AuditContext, all: readonly ScoredEntry[], { group, suffix, leeway }: Scope): Assessment {
-  const scored = all.filter(({ entry }, index) => (group ? group.members[index] === 1 : !entry.topUp));
-  const brokenShare = (outcomes: readonly (boolean | null)[]): { hits: number; trials: number } => ({
-    hits: outcomes.filter((holds) => holds === false).length,
-    trials: outcomes.filter((holds) => holds !== null).length,
-  });
-  const safe = brokenShare(scored.map(({ safeHolds }) => safeHolds));
-  const broken = clopperPearson(safe);
-  const minimalBroken = clopperPearson(brokenShare(scored.map(({ minimalHolds }) => minimalHolds)));
-  const prices = scored.flatMap(({ entry }) =>
-    entry.safe && entry.minimal ? [entry.safe.cost / Math.min(entry.minimal.cost, entry.safe.cost)] : [],
-  );
-  const metrics = metricsOf({
-    rows: scored.length,
-    tested: safe.trials,
-    brokenCount: safe.hits,
-    broken,
-    minimalBroken,
-    priceOfSafety: median(prices),
-  });
-  const { minRows } = settings;
-  if (scored.length < minRows) return { remarks: [tooFew(scored.length, `refused rows${suffix}`, minRows)], metrics };
-  if (safe.trials < minRows) {
-    const text =
-      `Advice with a safety margin was found for ${safe.trials} of ${scored.length} refused rows${suffix}, and a ` +
-      `verdict needs ${minRows}. Raise audit.ledger.delta or audit.ledger.rows, or let more features change.`;
-    return { remarks: [{ status: "inconclusive", text }], metrics };
-  }
-  const sentence =
-    `Of ${safe.trials} refused rows${suffix} that follow the baseline's advice with a safety margin, the candidate ` +
-    `refuses ${safe.hits}: ${withInterval(broken, percent)}`;
-  const status = gradeRise(broken, 1 - (1 - settings.ledger.limits.broken) ** leeway);
-  return { remarks: [judged(status, sentence, "ledger.limits.broken")], metrics };
 }

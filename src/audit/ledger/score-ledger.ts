@@ -10,6 +10,7 @@ export interface ScoredEntry {
   readonly entry: LedgerEntry;
   /** Whether the candidate accepts the row once it has followed the advice. Null where that cannot be tested. */
   readonly safeHolds: boolean | null;
+  readonly modestHolds: boolean | null;
   readonly minimalHolds: boolean | null;
 }
 
@@ -20,7 +21,7 @@ const MARGIN_TOLERANCE = 1e-3;
 export async function scoreLedger(context: AuditContext, { entries }: Ledger): Promise<ScoredEntry[]> {
   const { baseline, candidate, table } = context;
   const encode = encoderOf(table);
-  const outcomesOf = async (kind: "safe" | "minimal"): Promise<(boolean | null)[]> => {
+  const outcomesOf = async (kind: "safe" | "modest" | "minimal"): Promise<(boolean | null)[]> => {
     const testable = entries.flatMap((entry, index) => {
       const advice = entry[kind];
       const row = advice && encode({ ...entry.features, ...advice.changes });
@@ -39,8 +40,13 @@ export async function scoreLedger(context: AuditContext, { entries }: Ledger): P
     });
     return outcomes;
   };
-  const [safe, minimal] = [await outcomesOf("safe"), await outcomesOf("minimal")];
-  return entries.map((entry, index) => ({ entry, safeHolds: safe[index], minimalHolds: minimal[index] }));
+  const [safe, modest, minimal] = [await outcomesOf("safe"), await outcomesOf("modest"), await outcomesOf("minimal")];
+  return entries.map((entry, index) => ({
+    entry,
+    safeHolds: safe[index],
+    modestHolds: modest[index],
+    minimalHolds: minimal[index],
+  }));
 }
 
 /** The features that the candidate reads and the ledger knows nothing of. */

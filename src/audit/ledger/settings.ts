@@ -5,8 +5,14 @@ const limitsSchema = z.strictObject({
     .number()
     .min(0)
     .max(1)
-    .default(0.2)
+    .default(0.05)
     .describe("Largest tolerated share of the advice with a safety margin that the candidate does not honour."),
+  modestBroken: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.2)
+    .describe("The same for advice with a modest margin, of which a harmless retrain breaks more."),
 });
 
 export const ledgerSettingsSchema = z.strictObject({

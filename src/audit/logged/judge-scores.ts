@@ -7,7 +7,7 @@ import {
 } from "../../models/logged/scores.js";
 import { suspectFeature } from "../../models/logged/suspect.js";
 import type { Predictions } from "../../models/model.js";
-import { mean, standardDeviation } from "../../stats/descriptive.js";
+import { countBelow, mean, sortedFinite, standardDeviation } from "../../stats/descriptive.js";
 import type { AuditContext } from "../check.js";
 import type { Verdict } from "../report.js";
 import { finePercent } from "../wording.js";
@@ -18,6 +18,11 @@ const EXACT = 1e-5;
 const LEAST_EXACT_ROWS = 10;
 /** Versions of one model correlate at least this well; scores of other rows or columns do not. */
 const LEAST_CORRELATION = 0.5;
+/** Of ranks. Another fit of the same model reorders more rows than this allows. */
+const SAME_ORDER = 0.99999;
+const LOST_TRANSFORM =
+  "A file ranks the rows as the log does, on another scale, so a last step was not exported: a calibration, or the " +
+  "link of XGBoost's reg:logistic or of LightGBM's sigmoid setting. Export the model with it, or with its usual objective.";
 
 /** `given` holds each file's answers on the `chosen` rows, and `agrees` marks those where one gave the logged score. */
 export function judgeScores(
@@ -90,7 +95,11 @@ export function judgeScores(
   const status = strayShare > CLEAR_SHARE ? "inconclusive" : "warn";
   // With coarse rounding more rows agree by chance, so it takes more of them to show that a file logged any.
   const needed = Math.max(LEAST_EXACT_ROWS, telling.length * Math.min(0.5, 0.05 + (40 * rounding) / unit));
-  if (telling.filter((i) => gaps[i] <= EXACT).length < needed) return part(status, CAUSES);
+  if (telling.filter((i) => gaps[i] <= EXACT).length < needed) {
+    const ranksAlike = ({ values: own }: ScoreComparison): boolean =>
+      correlation(ranksOf(values, rows), ranksOf(own, rows)) >= SAME_ORDER;
+    return part(status, both.some(ranksAlike) ? LOST_TRANSFORM : CAUSES);
+  }
   if (suspect !== null) {
     return part(
       status,
@@ -108,6 +117,11 @@ export function judgeScores(
         status,
         "Those are unrelated to the files' scores. Check that each score was logged with its own row and model.",
       );
+}
+
+function ranksOf(values: Float64Array, rows: readonly number[]): number[] {
+  const sorted = sortedFinite(rows.map((i) => values[i]));
+  return rows.map((i) => countBelow(sorted, values[i]));
 }
 
 function correlation(a: readonly number[], b: readonly number[]): number {

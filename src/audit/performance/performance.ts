@@ -1,16 +1,19 @@
 import { cellAt } from "../../events/column.js";
 import { LABEL } from "../../events/column-batch.js";
+import { wilsonInterval, Z_95 } from "../../stats/proportions.js";
 import type { AuditContext, Check } from "../check.js";
 import { chooseExamples, exampleOf } from "../decision-examples.js";
 import type { Pair } from "../paired.js";
-import { type Assessment, findingOf, remarkOn, type Scope, skipped, tooFew, within } from "../remarks.js";
+import { type Assessment, findingOf, type Remark, remarkOn, type Scope, skipped, tooFew, within } from "../remarks.js";
 import { compareShares, gradeShare, negated, shareMetrics } from "../shares.js";
-import { shareMove } from "../wording.js";
+import { percent, shareMove } from "../wording.js";
 import { compareAuc } from "./auc.js";
 import { type Truth, truthOf } from "./truth.js";
 
 /** Past this share of unreadable labels, those that are left may be all of one class. */
 const MOST_UNREADABLE = 0.05;
+/** Two versions that rank no better than this, and lose to a constant, are being fed wrongly and agree only on that. */
+const CHANCE_AUC = 0.6;
 
 /** Is the candidate right less often, or does it rank the rows worse, overall or for any group? */
 export const performance: Check = {
@@ -45,7 +48,7 @@ export const performance: Check = {
 
 function assess(
   { baseline, candidate, settings }: AuditContext,
-  { suffix, leeway }: Scope,
+  { suffix, leeway, group }: Scope,
   rows: readonly number[],
   [before, after]: readonly [Truth, Truth],
 ): Assessment {
@@ -57,7 +60,7 @@ function assess(
   const onAccuracy = remarkOn(
     gradeShare(negated(accuracy.difference), leeway * limits.accuracyDrop),
     `Accuracy on ${rows.length} ${who} ${shareMove(accuracy)}`,
-    "accuracyDrop",
+    "limits.accuracyDrop",
   );
 
   const [positives, negatives] = [1, 0].map((side) =>
@@ -71,7 +74,23 @@ function assess(
   const onAuc = remarkOn(
     gradeShare(negated(auc.difference), leeway * limits.aucDrop),
     `The area under the ROC curve for ${who} ${shareMove(auc)}`,
-    "aucDrop",
+    "limits.aucDrop",
   );
-  return { remarks: [onAccuracy, onAuc], metrics: { ...metrics, ...shareMetrics("auc", auc) } };
+  const commonest = Math.max(positives.length, negatives.length) / rows.length;
+  const best = Math.max(accuracy.baseline, accuracy.candidate);
+  const isNoise =
+    group === undefined &&
+    baseline.decider.model.classes.length === 2 &&
+    Math.max(auc.baseline, auc.candidate) < CHANCE_AUC &&
+    wilsonInterval({ hits: best * rows.length, trials: rows.length }, Z_95)[1] < commonest;
+  const onNoise: Remark = {
+    status: "inconclusive",
+    text:
+      `Neither version is right on more than ${percent(best)} of ${who}, where one answer for all gets ` +
+      `${percent(commonest)}. Check the labels, and that the columns are in the order and units of training.`,
+  };
+  return {
+    remarks: [onAccuracy, onAuc, ...(isNoise ? [onNoise] : [])],
+    metrics: { ...metrics, ...shareMetrics("auc", auc) },
+  };
 }

@@ -1,9 +1,8 @@
 // From searched rows to figures, a verdict and the sentences that explain it.
-import { finiteOrNull } from "../../stats/descriptive.js";
 import { comparePairs, compareTypical, type Comparison, gradeRise, type Pair } from "../paired.js";
 import { type Assessment, type Remark, type Scope, tooFew } from "../remarks.js";
-import type { Metrics } from "../report.js";
 import type { AuditSettings } from "../settings.js";
+import { metricsOf } from "../shares.js";
 import { percent, rounded, signedPercent } from "../wording.js";
 import type { RecoursePair } from "./search-both.js";
 
@@ -25,7 +24,20 @@ export function assessRecourse(pairs: readonly RecoursePair[], scope: Scope, set
     pairs.map(({ baseline, candidate }) => [Number(!baseline), Number(!candidate)]),
     seed,
   );
-  const metrics = metricsOf(cost, typical, notFound);
+  const metrics = metricsOf({
+    rows: notFound.count,
+    pairedRows: cost.count,
+    baselineCost: cost.baseline,
+    candidateCost: cost.candidate,
+    costDifference: cost.difference,
+    costChange: cost.change,
+    baselineTypicalCost: typical.baseline,
+    candidateTypicalCost: typical.candidate,
+    typicalChange: typical.change,
+    baselineNotFound: notFound.baseline,
+    candidateNotFound: notFound.candidate,
+    notFoundDifference: notFound.difference,
+  });
   if (pairs.length < minRows) return { remarks: [tooFew(pairs.length, who, minRows)], metrics };
 
   const onNotFound: Remark = {
@@ -59,29 +71,4 @@ function costSentence(subject: string, { baseline, candidate, change }: Comparis
   if (!Number.isFinite(change.high)) return `${move}.`;
   const [estimate, low, high] = [change.estimate, change.low, change.high].map(signedPercent);
   return `${move}: ${estimate} (95% interval ${low} to ${high}).`;
-}
-
-function metricsOf(cost: Comparison, typical: Comparison, notFound: Comparison): Metrics {
-  const figures = {
-    rows: notFound.count,
-    pairedRows: cost.count,
-    baselineCost: cost.baseline,
-    candidateCost: cost.candidate,
-    costDifference: cost.difference.estimate,
-    costDifferenceLow: cost.difference.low,
-    costDifferenceHigh: cost.difference.high,
-    costChange: cost.change.estimate,
-    costChangeLow: cost.change.low,
-    costChangeHigh: cost.change.high,
-    baselineTypicalCost: typical.baseline,
-    candidateTypicalCost: typical.candidate,
-    typicalChange: typical.change.estimate,
-    typicalChangeLow: typical.change.low,
-    typicalChangeHigh: typical.change.high,
-    baselineNotFound: notFound.baseline,
-    candidateNotFound: notFound.candidate,
-    notFoundDifferenceLow: notFound.difference.low,
-    notFoundDifferenceHigh: notFound.difference.high,
-  };
-  return Object.fromEntries(Object.entries(figures).map(([name, value]) => [name, finiteOrNull(value)]));
 }

@@ -1,9 +1,9 @@
-import { finiteOrNull, mean } from "../../stats/descriptive.js";
+import { finiteOrNull } from "../../stats/descriptive.js";
 import { Random } from "../../stats/random.js";
-import { gradeRise, type Pair, percentileInterval, RESAMPLES, typicalScale } from "../paired.js";
+import { gradeRise, meansOf, type Pair, percentileInterval, RESAMPLES, typicalScale } from "../paired.js";
 import { type Assessment, remarkOn } from "../remarks.js";
 import type { AuditSettings } from "../settings.js";
-import { intervalMetrics } from "../shares.js";
+import { metricsOf } from "../shares.js";
 import { rounded, signedPercent } from "../wording.js";
 
 /**
@@ -19,31 +19,28 @@ export function assessCostGap(
   const unjudged = { remarks: [], metrics: {} };
   if (Math.min(members.length, others.length) < minRows) return unjudged;
   const { toLogs, fromLog } = typicalScale([...members, ...others]);
-  const sides = [members.map(toLogs), others.map(toLogs)];
-  const ratiosOf = ([own, rest]: readonly (readonly Pair[])[]): number[] =>
-    [0, 1].map((version) => {
-      const typical = (logs: readonly Pair[]): number => fromLog(mean(logs.map((pair) => pair[version])));
-      return typical(own) === typical(rest) ? 1 : typical(own) / typical(rest);
-    });
+  const sides = [members, others].map((pairs) => Float64Array.from(pairs.flatMap(toLogs)));
+  const ratiosOf = (random?: Random): number[] => {
+    const [own, rest] = sides.map((logs) => meansOf(logs, random).map(fromLog));
+    return own.map((typical, version) => (typical === rest[version] ? 1 : typical / rest[version]));
+  };
   const wideningOf = ([before, after]: readonly number[]): number =>
     before === after ? Math.min(1, after) - 1 : after / Math.max(1, before) - 1;
 
-  const [before, after] = ratiosOf(sides);
+  const [before, after] = ratiosOf();
   if (!Number.isFinite(before + after)) return unjudged;
   const random = new Random(seed);
-  const resampled = Array.from({ length: RESAMPLES }, () =>
-    wideningOf(ratiosOf(sides.map((logs) => logs.map(() => logs[random.integer(logs.length)])))),
-  );
+  const resampled = Array.from({ length: RESAMPLES }, () => wideningOf(ratiosOf(random)));
   const widening = percentileInterval(wideningOf([before, after]), resampled);
   const sentence =
     `Recourse for ${who} costs ${rounded(after)} times as much as for the rest, up from ${rounded(before)}: ` +
     `the gap widens by ${signedPercent(widening.estimate)} (at least ${signedPercent(widening.low)})`;
   return {
-    remarks: [remarkOn(gradeRise(widening, limits.costGapIncrease), sentence, "costGapIncrease")],
+    remarks: [remarkOn(gradeRise(widening, limits.costGapIncrease), sentence, "limits.costGapIncrease")],
     metrics: {
       baselineCostRatio: finiteOrNull(before),
       candidateCostRatio: finiteOrNull(after),
-      ...intervalMetrics("gapChange", widening),
+      ...metricsOf({ gapChange: widening }),
     },
   };
 }

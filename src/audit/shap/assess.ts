@@ -4,9 +4,9 @@ import { type Fragility, hasMargin } from "../../explanations/fragility/measure.
 import { mean, quantileOfSorted, sortedFinite } from "../../stats/descriptive.js";
 import type { AuditContext } from "../check.js";
 import { comparePairs, compareTypical, gradeRise, type Pair } from "../paired.js";
-import { type Assessment, type Remark, type Scope, tooFew } from "../remarks.js";
-import { percent, rounded, signedPercent } from "../wording.js";
-import { judged, metricsOf, negated, signed, withInterval } from "./figures.js";
+import { type Assessment, type Remark, remarkOn, type Scope, tooFew } from "../remarks.js";
+import { metricsOf, negated } from "../shares.js";
+import { percent, rounded, signed, signedPercent, withInterval } from "../wording.js";
 import { type Role, ROLES, type Study } from "./study.js";
 
 /** Features whose mean shift is reported. */
@@ -51,7 +51,7 @@ export function assessFragility(context: AuditContext, { sample, measures }: Stu
   const remarks: Remark[] = [];
   if (distance.count >= shap.minQueries * shap.minCoverage && distance.count > 1) {
     remarks.push(
-      judged(
+      remarkOn(
         // Leeway compounds, since a fall cannot pass 100%.
         gradeRise(negated(distance.change), 1 - (1 - limits.distanceDrop) ** leeway),
         `The typical edit that flips the decision for ${rows} goes from ${rounded(distance.baseline)} to ` +
@@ -60,13 +60,13 @@ export function assessFragility(context: AuditContext, { sample, measures }: Stu
       ),
     );
     const onShifts = [
-      judged(
+      remarkOn(
         gradeRise(relative.change, limits.relativeShiftIncrease * leeway),
         `For each unit of margin, such an edit moves the SHAP values of ${rows} by ${rounded(relative.candidate)} ` +
           `where it was ${rounded(relative.baseline)}: ${withInterval(relative.change, signedPercent)}`,
         "shap.limits.relativeShiftIncrease",
       ),
-      judged(
+      remarkOn(
         gradeRise(spill.difference, limits.spillOverIncrease * leeway),
         `The share of the move in SHAP values that falls on unedited features goes from ${percent(spill.baseline)} to ` +
           `${percent(spill.candidate)} for ${rows}: ${withInterval(spill.difference, signed)}`,

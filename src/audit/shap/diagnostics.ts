@@ -5,7 +5,7 @@ import { localOutlierFactors } from "../../explanations/fragility/outliers.js";
 import { mean } from "../../stats/descriptive.js";
 import type { AuditContext } from "../check.js";
 import type { Metrics } from "../report.js";
-import { metricsOf } from "./figures.js";
+import { metricsOf } from "../shares.js";
 import type { Role, Study } from "./study.js";
 
 const OUTLIER_FACTOR = 1.5;

@@ -11,9 +11,10 @@ import { holm } from "../../stats/two-sample.js";
 import type { AuditContext } from "../check.js";
 import type { Group } from "../groups.js";
 import { gradeRise, type Interval } from "../paired.js";
-import type { Assessment } from "../remarks.js";
+import { type Assessment, remarkOn } from "../remarks.js";
 import type { Verdict } from "../report.js";
-import { judged, metricsOf, negated, signed, withInterval } from "./figures.js";
+import { metricsOf, negated } from "../shares.js";
+import { signed, withInterval } from "../wording.js";
 import { measureAgain, type Measures, type Role, ROLES, type Study } from "./study.js";
 
 interface Match {
@@ -129,5 +130,5 @@ function assess(gap: Gap): Assessment {
   const sentence =
     `Under the candidate, rows with ${shakier} get less stable explanations than rows with ${steadier} at the same ` +
     `distance from the boundary: Cliff's delta is ${signed(Math.abs(after))}, a change of ${withInterval(growth, signed)}`;
-  return { remarks: found ? [judged(status, sentence, "shap.limits.gapIncrease")] : [], metrics };
+  return { remarks: found ? [remarkOn(status, sentence, "shap.limits.gapIncrease")] : [], metrics };
 }

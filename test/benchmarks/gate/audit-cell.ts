@@ -2,13 +2,13 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { auditFiles, buildLedgerFile } from "../../../agent/audit-worker/audit-files.js";
-import { resolveConfig } from "../../../agent/config/resolve.js";
-import { readRows } from "../../../agent/read-rows.js";
-import { conclude } from "../../../src/audit/conclude.js";
-import { CHECK_NAMES } from "../../../src/audit/policy.js";
-import { auditSettingsSchema } from "../../../src/audit/settings.js";
-import { silentLogger } from "../../../src/logger.js";
+import { auditFiles, buildLedgerFile } from "../../../dist/agent/audit-worker/audit-files.js";
+import { resolveConfig } from "../../../dist/agent/config/resolve.js";
+import { readRows } from "../../../dist/agent/read-rows.js";
+import { conclude } from "../../../dist/src/audit/conclude.js";
+import { CHECK_NAMES } from "../../../dist/src/audit/policy.js";
+import { auditSettingsSchema } from "../../../dist/src/audit/settings.js";
+import { silentLogger } from "../../../dist/src/logger.js";
 import { builtOnce, REQUIREMENTS, runPython } from "../../support/python.js";
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));

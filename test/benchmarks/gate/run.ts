@@ -9,7 +9,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { wilsonInterval, Z_95 } from "../../../src/stats/proportions.js";
+import { wilsonInterval, Z_95 } from "../../../dist/src/stats/proportions.js";
 import { auditCell } from "./audit-cell.js";
 
 /** The plain gate fails a candidate whose accuracy is more than this below the baseline's. */

@@ -1,15 +1,15 @@
 // SHAP fragility against known answers, and beside the paper's figures for Adult.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { assessFragility } from "../../../src/audit/shap/assess.js";
-import { EVERYONE } from "../../../src/audit/remarks.js";
-import { RowBudget } from "../../../src/audit/shap/row-budget.js";
-import { backgroundOf, shapOptionsOf, studyBoth } from "../../../src/audit/shap/study.js";
-import { percent } from "../../../src/audit/wording.js";
-import { excludesZero, groupGap, isFinding } from "../../../src/explanations/fragility/group-gap.js";
-import { median } from "../../../src/explanations/fragility/instability.js";
-import { fragilityOf } from "../../../src/explanations/fragility/measure.js";
-import { mean } from "../../../src/stats/descriptive.js";
+import { assessFragility } from "../../../dist/src/audit/shap/assess.js";
+import { EVERYONE } from "../../../dist/src/audit/remarks.js";
+import { RowBudget } from "../../../dist/src/audit/shap/row-budget.js";
+import { backgroundOf, shapOptionsOf, studyBoth } from "../../../dist/src/audit/shap/study.js";
+import { percent } from "../../../dist/src/audit/wording.js";
+import { excludesZero, groupGap, isFinding } from "../../../dist/src/explanations/fragility/group-gap.js";
+import { median } from "../../../dist/src/explanations/fragility/instability.js";
+import { fragilityOf } from "../../../dist/src/explanations/fragility/measure.js";
+import { mean } from "../../../dist/src/stats/descriptive.js";
 import { syntheticScores } from "../../explanations/support.js";
 import { trained, withContext } from "./models.js";
 import { fixed, printTable, required } from "./table.js";
@@ -85,7 +85,7 @@ export async function adultAudit() {
 export async function backgroundError() {
   const rows = [];
   for (const family of ["boosted", "mlp"]) {
-    const settings = { shap: { queries: 40, minQueries: 2, searches: 5 } };
+    const settings = { shap: { queries: 24, minQueries: 2 } };
     await withContext("adult", [`adult-${family}-0`], settings, async (context) => {
       const result = await study(context);
       const options = shapOptionsOf(context, backgroundOf(context, 500, 2), 2);
@@ -96,7 +96,7 @@ export async function backgroundError() {
     });
   }
   printTable(
-    "Adult: median error of the default background against 500 rows, 40 queries",
+    "Adult: median error of the default background against 500 rows, 24 queries",
     ["Model", "I₂", "Row shift"],
     rows,
   );

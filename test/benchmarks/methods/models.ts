@@ -1,11 +1,11 @@
 // The benchmark's trained models, and audits of them in this process.
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { closeModels, loadOnnxModels } from "../../../connectors/onnx/load-models.js";
-import { prepareContext } from "../../../src/audit/context.js";
-import { auditSettingsSchema } from "../../../src/audit/settings.js";
-import { Deadline } from "../../../src/counterfactuals/deadline.js";
-import { LABEL } from "../../../src/events/column-batch.js";
+import { closeModels, loadOnnxModels } from "../../../dist/connectors/onnx/load-models.js";
+import { prepareContext } from "../../../dist/src/audit/context.js";
+import { auditSettingsSchema } from "../../../dist/src/audit/settings.js";
+import { Deadline } from "../../../dist/src/counterfactuals/deadline.js";
+import { LABEL } from "../../../dist/src/events/column-batch.js";
 import { batchOf, readCsv } from "../../models/support.js";
 import { builtOnce, REQUIREMENTS, runPython } from "../../support/python.js";
 

@@ -1,11 +1,11 @@
 // The three checks at their defaults on harmless retrains, all of which should pass.
-import { attributionChange } from "../../../src/audit/attribution/attribution-change.js";
-import { buildLedger } from "../../../src/audit/ledger/ledger.js";
-import { recourseLedger } from "../../../src/audit/ledger/recourse-ledger.js";
-import { runCheck } from "../../../src/audit/run-checks.js";
-import { shapFragility } from "../../../src/audit/shap/shap-fragility.js";
-import { percent, signedPercent } from "../../../src/audit/wording.js";
-import { mean } from "../../../src/stats/descriptive.js";
+import { attributionChange } from "../../../dist/src/audit/attribution/attribution-change.js";
+import { buildLedger } from "../../../dist/src/audit/ledger/ledger.js";
+import { recourseLedger } from "../../../dist/src/audit/ledger/recourse-ledger.js";
+import { runCheck } from "../../../dist/src/audit/run-checks.js";
+import { shapFragility } from "../../../dist/src/audit/shap/shap-fragility.js";
+import { percent, signedPercent } from "../../../dist/src/audit/wording.js";
+import { mean } from "../../../dist/src/stats/descriptive.js";
 import { cpuSeconds, FAMILIES, PROTECTED, RETRAINS, withContext } from "./models.js";
 import { fixed, printTable, required } from "./table.js";
 
@@ -35,9 +35,30 @@ export async function ledgerSurvival() {
     const [safe, minimal] = ["broken", "minimalBroken"].map((name) => 1 - mean(figures(name)));
     const worst = 1 - Math.max(...figures("broken"));
     const price = fixed(figures("priceOfSafety")[0], 1);
-    rows.push([data, family, figures("tested")[0], percent(safe), percent(worst), percent(minimal), price, verdict]);
+    const modest = figures("modestTested")[0] > 0 ? percent(1 - Math.max(...figures("modestBroken"))) : "none";
+    rows.push([
+      data,
+      family,
+      figures("tested")[0],
+      percent(safe),
+      percent(worst),
+      modest,
+      percent(minimal),
+      price,
+      verdict,
+    ]);
   }
-  const header = ["Data", "Model", "Answers", "Safe holds", "At worst", "Minimal holds", "Cost ratio", "Verdicts"];
+  const header = [
+    "Data",
+    "Model",
+    "Answers",
+    "Safe holds",
+    "At worst",
+    "Modest, at worst",
+    "Minimal holds",
+    "Cost ratio",
+    "Verdicts",
+  ];
   printTable("The ledger under three retrains", header, rows);
 }
 
@@ -57,12 +78,12 @@ export async function attributionsUnderRetrains() {
 
 export async function fragilityUnderRetrains() {
   const rows = [];
-  for (const [data, family] of everyModel(["adult"])) {
+  for (const [data, family] of everyModel(["german"])) {
     const start = cpuSeconds();
     const { verdict, figures } = await retrainsOf(data, family, [1], (context) => runCheck(shapFragility, context));
     const changes = ["distanceChange", "relativeShiftChange"].map((name) => signedPercent(figures(name)[0]));
     rows.push([family, ...changes, fixed(figures("spillOverDifference")[0]), fixed(cpuSeconds() - start, 0), verdict]);
   }
   const header = ["Model", "Distance", "Relative shift", "Spill-over", "CPU seconds", "Verdict"];
-  printTable("Adult: the change in fragility under a retrain", header, rows);
+  printTable("German Credit: the change in fragility under a retrain", header, rows);
 }
