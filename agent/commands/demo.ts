@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { catchError, EMPTY } from "rxjs";
+import { accessToken } from "../../connectors/http/access-policy.js";
 import { NOTIFY_NOBODY } from "../../connectors/notify/settings.js";
 import { InputError } from "../../src/errors.js";
 import { silentLogger } from "../../src/logger.js";
@@ -46,6 +47,7 @@ export async function demoCommand(configure: ConfigSource): Promise<void> {
     const tell = narrate(agent);
     const traffic = fork(fileURLToPath(new URL("../demo/traffic.js", import.meta.url)), [agent.url], {
       stdio: ["ignore", "ignore", "inherit", "ipc"],
+      env: { ...process.env, PLUMBLINE_TOKEN: accessToken(config.access) },
     });
     traffic.on("message", (telling: string) => tell("lender", telling));
     interrupted.addEventListener("abort", () => traffic.kill());

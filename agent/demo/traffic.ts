@@ -10,12 +10,13 @@ const WINDOW_MS = 800;
 const AFTERWARDS_WINDOW_MS = 5000;
 
 const [agentUrl] = process.argv.slice(2);
+const token = process.env.PLUMBLINE_TOKEN;
 
 async function post(messages: readonly (object | string)[]): Promise<void> {
   const body = messages.map((message) => (typeof message === "string" ? message : JSON.stringify(message))).join("\n");
   const response = await fetch(`${agentUrl}/v1/events`, {
     method: "POST",
-    headers: { "content-type": "application/x-ndjson" },
+    headers: { "content-type": "application/x-ndjson", ...(token && { authorization: `Bearer ${token}` }) },
     body,
   });
   const answer = await response.text();

@@ -12,10 +12,12 @@ export function snapshotOf(
   lastReloadSucceeded: boolean,
 ): AgentSnapshot {
   const inForce = silences.inForce();
+  const latest = [...models.values()].flatMap(({ windows }) => windows?.latestReports() ?? []);
   return {
     events: { accepted: progress.accepted, rejected: progress.rejected },
     backlog: progress.backlog,
-    windows: [...models.values()].flatMap(({ windows }) => windows?.latestReports() ?? []),
+    windows: latest,
+    labelled: latest.map((report) => store.windows.labelled.find(report.model, report.version) ?? report),
     alerts: [...models.values()]
       .flatMap(({ context }) => context.book.open())
       .map((alert) => markSilenced(alert, inForce)),

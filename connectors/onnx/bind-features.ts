@@ -97,8 +97,12 @@ function inTurn({ path, inputs }: OnnxFile, columns: readonly BoundColumn[]): Bi
 }
 
 function matches(inputName: string, columns: readonly BoundColumn[]): BoundColumn[] {
-  const exact = columns.filter(({ name }) => name === inputName);
-  return exact.length > 0 ? exact : columns.filter(({ name }) => exportedName(name) === inputName);
+  const likenesses = [
+    (name: string): boolean => name === inputName,
+    (name: string): boolean => exportedName(name) === inputName,
+    (name: string): boolean => exportedName(name).toLowerCase() === exportedName(inputName).toLowerCase(),
+  ];
+  return likenesses.map((isLike) => columns.filter(({ name }) => isLike(name))).find(({ length }) => length > 0) ?? [];
 }
 
 /** What skl2onnx makes of a column's name: "hours-per-week" is "hours_per_week", and "2nd" is "_2nd". */

@@ -3,6 +3,7 @@ import type { StoredWindow, WindowStore } from "../../src/pipeline/store.js";
 import type { WindowSummaryState } from "../../src/windows/window-summary.js";
 import { decode, encode } from "./codec.js";
 import { DigestTable, OVERLAPS } from "./digest-table.js";
+import { LatestLabelled } from "./latest-labelled.js";
 import type { Retention } from "./retention.js";
 import type { Statements } from "./statements.js";
 
@@ -15,6 +16,7 @@ const ALWAYS: Period = { fromMs: -Infinity, toMs: Infinity };
 
 export class WindowTable implements WindowStore {
   readonly digests: DigestTable;
+  readonly labelled = new LatestLabelled();
 
   constructor(
     private readonly sql: Statements,
@@ -37,6 +39,7 @@ export class WindowTable implements WindowStore {
     );
     this.sql.run("DELETE FROM windows WHERE model = ? AND sequence <= ?", model, sequence - this.retention.windows);
     this.digests.save(report);
+    this.labelled.note(report);
     this.digests.forgetUpTo(model, sequence - this.retention.windows);
     this.sql.run("DELETE FROM summaries WHERE model = ? AND sequence <= ?", model, sequence - this.retention.summaries);
     if (this.retention.summaries > 0)
@@ -61,6 +64,7 @@ export class WindowTable implements WindowStore {
       serial,
     );
     this.digests.save(report);
+    this.labelled.note(report);
   }
 
   *summaries(model: string, period: Period = ALWAYS): Iterable<WindowSummaryState> {

@@ -14,6 +14,8 @@ export interface AgentSnapshot {
   readonly backlog: ReadonlyMap<string, number>;
   /** The latest of each live model version. */
   readonly windows: readonly WindowReport[];
+  /** The latest with labels, for the figures that need them. By default, `windows`. */
+  readonly labelled?: readonly Pick<WindowReport, "model" | "version" | "performance" | "fairness">[];
   /** Those pending or firing. */
   readonly alerts: readonly MarkedAlert[];
   /** The latest finished one of each model. */
@@ -74,8 +76,12 @@ const groups: Select<AgentSnapshot, GroupReport> = within(attributes, (report) =
 const audits: Select<AgentSnapshot, AuditReport> = (snapshot) =>
   snapshot.audits.flatMap(({ report, model, version }) => (report ? [[report, { model, version }] as const] : []));
 const checks = within(audits, (report) => report.checks.map((check) => [check, { check: check.name }] as const));
-const performance = within(windows, (window) => [[window.performance] as const]);
-const estimates = within(performance, ({ estimated }) => (estimated ? [[estimated] as const] : []));
+const labelled: Select<AgentSnapshot, Pick<WindowReport, "performance" | "fairness">> = (snapshot) =>
+  (snapshot.labelled ?? snapshot.windows).map((window) => [window, { model: window.model, version: window.version }]);
+const labelledAttributes = within(labelled, (window) => byKey("attribute", window.fairness));
+const labelledGroups = within(labelledAttributes, (report) => byKey("group", report.groups));
+const performance = within(labelled, (window) => [[window.performance] as const]);
+const estimates = within(windows, ({ performance: { estimated } }) => (estimated ? [[estimated] as const] : []));
 const reliability = within(windows, ({ attribution }) => (attribution?.eri ? [[attribution.eri] as const] : []));
 const inOrder = (order: readonly string[], figures: readonly Figure[], labels: Labels): Labelled<Figure>[] =>
   order.map((feature, place) => [figures[place], { ...labels, feature }]);
@@ -145,18 +151,18 @@ export const METRICS: readonly Metric[] = [
 
   gauge("fairness_impact_ratio", "The lowest selection rate over the highest.", attributes, (a) => a.impactRatio),
   gauge("fairness_parity_difference", "The widest gap between selection rates.", attributes, (a) => a.parityDifference),
-  gauge("fairness_equal_opportunity", "The widest gap between true positive rates.", attributes, (a) => a.equalOpportunity),
-  gauge("fairness_false_positive_gap", "The widest gap between false positive rates.", attributes, (a) => a.falsePositiveGap),
-  gauge("fairness_equalised_odds", "The wider of the gaps in true and false positive rates.", attributes, (a) => a.equalisedOdds),
-  gauge("fairness_predictive_parity", "The widest gap between precisions.", attributes, (a) => a.predictiveParity),
+  gauge("fairness_equal_opportunity", "The widest gap between true positive rates.", labelledAttributes, (a) => a.equalOpportunity),
+  gauge("fairness_false_positive_gap", "The widest gap between false positive rates.", labelledAttributes, (a) => a.falsePositiveGap),
+  gauge("fairness_equalised_odds", "The wider of the gaps in true and false positive rates.", labelledAttributes, (a) => a.equalisedOdds),
+  gauge("fairness_predictive_parity", "The widest gap between precisions.", labelledAttributes, (a) => a.predictiveParity),
   gauge("fairness_group_events", "Events of the group.", groups, (g) => g.count),
   gauge("fairness_selection_rate", "Share of the group that was selected.", groups, (g) => g.selectionRate),
-  gauge("fairness_false_positive_rate", "False positive rate of the group.", groups, (g) => g.falsePositiveRate),
-  gauge("fairness_false_negative_rate", "False negative rate of the group.", groups, (g) => g.falseNegativeRate),
-  gauge("fairness_true_positive_rate", "True positive rate of the group.", groups, (g) => g.truePositiveRate),
-  gauge("fairness_precision", "Precision of the group.", groups, (g) => g.precision),
-  gauge("fairness_calibration_gap", "Gap between the group's scores and outcomes.", groups, (g) => g.calibrationGap),
-  gauge("fairness_group_labelled_events", "Events of the group with a label.", groups, (g) => g.labelled),
+  gauge("fairness_false_positive_rate", "False positive rate of the group.", labelledGroups, (g) => g.falsePositiveRate),
+  gauge("fairness_false_negative_rate", "False negative rate of the group.", labelledGroups, (g) => g.falseNegativeRate),
+  gauge("fairness_true_positive_rate", "True positive rate of the group.", labelledGroups, (g) => g.truePositiveRate),
+  gauge("fairness_precision", "Precision of the group.", labelledGroups, (g) => g.precision),
+  gauge("fairness_calibration_gap", "Gap between the group's scores and outcomes.", labelledGroups, (g) => g.calibrationGap),
+  gauge("fairness_group_labelled_events", "Events of the group with a label.", labelledGroups, (g) => g.labelled),
 
   gauge("performance_labelled_events", "Events with a label.", performance, (p) => p.labelled),
   gauge("performance_accuracy", "Accuracy on labelled events.", performance, (p) => p.accuracy),

@@ -1,5 +1,5 @@
 // Which reference a model has, and when it changes.
-import { CLASS_SCORE_PREFIX, type ColumnBatch, PREDICTION, SCORE } from "../events/column-batch.js";
+import { CLASS_SCORE_PREFIX, type ColumnBatch, type Columns, PREDICTION, SCORE } from "../events/column-batch.js";
 import { InputError } from "../errors.js";
 import { type Reference, rowsDigest } from "../profile/reference-profile.js";
 import { ReferenceCollector, type ReferenceRows } from "../profile/reference-rows.js";
@@ -9,6 +9,22 @@ const LEAST_PERIOD_ROWS = 100;
 
 const hasScore = ({ outputs }: ColumnBatch): boolean =>
   [...outputs.keys()].some((name) => name === SCORE || name.startsWith(CLASS_SCORE_PREFIX));
+
+/** The file with the events' spelling for each column whose name differs from theirs in letter case alone. */
+export function spelledAs(file: ReferenceRows, events: ColumnBatch): ReferenceRows {
+  const respell = (own: Columns, theirs: Columns): Columns => {
+    const spare = new Map(
+      [...theirs.keys()].filter((name) => !own.has(name)).map((name) => [name.toLowerCase(), name]),
+    );
+    const renamed = new Map(
+      [...own].map(([name, column]) => [theirs.has(name) ? name : (spare.get(name.toLowerCase()) ?? name), column]),
+    );
+    return renamed.size === own.size ? renamed : own;
+  };
+  const { rows } = file;
+  const [features, attributes] = [respell(rows.features, events.features), respell(rows.attributes, events.attributes)];
+  return { ...file, rows: { ...rows, features, attributes } };
+}
 
 /** A file given for all models is meant only for those that have most of its features. */
 export function fileFits(file: ReferenceRows, events: ColumnBatch): boolean {

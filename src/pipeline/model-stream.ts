@@ -6,7 +6,7 @@ import { learnProfile, type Reference, referenceId, type ReferenceProfile } from
 import type { ReferenceRows } from "../profile/reference-rows.js";
 import { EventClock, type EventClockState } from "../windows/event-clock.js";
 import { Admission } from "./admission.js";
-import { fileDigest, fileFits, fileHasOutputs, referenceOfPeriod, withFile } from "./model-reference.js";
+import { fileDigest, fileFits, fileHasOutputs, referenceOfPeriod, spelledAs, withFile } from "./model-reference.js";
 import { type ModelContext, ModelWindows, type ModelWindowsState } from "./model-windows.js";
 import { rejectRows } from "./reject-rows.js";
 import { type Arrival, WarmUp, type WarmUpState } from "./warm-up.js";
@@ -48,7 +48,7 @@ export class ModelStream {
     const profile = context.store.references.profile(context.name);
     if (!state?.windows || profile === undefined) return;
     this.windows = new ModelWindows(context, profile, state.windows);
-    const file = context.referenceFile;
+    const file = context.referenceFile && spelledAs(context.referenceFile, profile.sample);
     this.applySettings(
       file && this.fileDigest !== state.fileDigest && fileFits(file, profile.sample) ? file : undefined,
     );
@@ -78,9 +78,9 @@ export class ModelStream {
 
   /** Pins a reference if there now can be one, and says whether it did. `unread` is null once the input has ended. */
   endWarmUp(nowMs: number, unread: ReadonlyMap<string, number> | null): boolean {
-    const { referenceFile } = this.context;
     const first = this.warmUp.arrivals.at(0)?.batches[0];
     if (first === undefined) return false;
+    const referenceFile = this.context.referenceFile && spelledAs(this.context.referenceFile, first);
     const file = referenceFile && fileFits(referenceFile, first) ? referenceFile : null;
     if (file !== null && fileHasOutputs(file, first)) this.pin({ inputs: file, scored: null });
     else {

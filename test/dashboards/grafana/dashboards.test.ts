@@ -4,7 +4,7 @@ import { observeAgent } from "../../../connectors/telemetry/metrics.js";
 import { PROMETHEUS_CONTENT_TYPE } from "../../../connectors/telemetry/telemetry.js";
 import { DASHBOARDS } from "../../../dashboards/grafana/dashboards.js";
 import { freePort } from "../../../scripts/free-port.js";
-import { listen, snapshot, startWith, windowReport } from "../../connectors/telemetry/support.js";
+import { listen, snapshot, startWith } from "../../connectors/telemetry/support.js";
 import { CLI, startServing } from "../../support/agent.js";
 import { describeWith } from "../../support/outside.js";
 import { startPrometheus } from "../../support/prometheus.js";
@@ -12,8 +12,6 @@ import { emptyPanels, SHIPPED } from "./support.js";
 
 /** The demo reads no topic and notifies nobody. npm run test:deploy fills these from a real agent too. */
 const BEYOND_THE_DEMO = ["Kafka lag", "Notifications", "Notifications waiting"];
-/** Metrics describe the latest window, and the demo's classes are labelled a window later. */
-BEYOND_THE_DEMO.push("Measured performance", "Equalised odds", "False positive rate", "False negative rate");
 
 test("the shipped files are what npm run grafana writes", () => {
   const byUid = (dashboards) => Object.fromEntries(dashboards.map((dashboard) => [dashboard.uid, dashboard]));
@@ -31,7 +29,7 @@ test("every row of panels fills the grid's width, and none overflows it", () => 
 describeWith(["prometheus"], "with Prometheus", () => {
   test("the demo gives every query of every panel data", { timeout: 600_000 }, async () => {
     const telemetry = await startWith();
-    observeAgent(() => snapshot({ windows: [windowReport({ model: "fixture" })], alerts: [], audits: [] }));
+    observeAgent(() => snapshot({ windows: [], alerts: [], audits: [] }));
     const fixture = await listen(
       createServer(async (_, response) => {
         response.setHeader("content-type", PROMETHEUS_CONTENT_TYPE).end(await telemetry.prometheusText());
@@ -50,7 +48,7 @@ describeWith(["prometheus"], "with Prometheus", () => {
     const audited = () => prometheus.query("plumbline_audit_verdict");
     await expect.poll(audited, { timeout: 500_000, interval: 500 }).toHaveLength(1);
 
-    const fromDemo = (choice) => choice !== "fixture" && choice !== fixture;
+    const fromDemo = (choice) => choice !== fixture;
     await expect
       .poll(async () => (await emptyPanels(prometheus, fromDemo)).filter((title) => !BEYOND_THE_DEMO.includes(title)), {
         timeout: 60_000,
