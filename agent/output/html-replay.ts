@@ -1,14 +1,14 @@
 // Asks of a finished replay what the dashboard would ask of an agent.
 import { attributionsView } from "../../connectors/dashboard/attributions-view.js";
-import type { ColumnBody, FairnessBody, IncidentBody } from "../../connectors/dashboard/bodies.js";
-import { columnView, effectAt } from "../../connectors/dashboard/column-view.js";
+import type { ColumnBody, FairnessBody, IncidentBody, ModelCard } from "../../connectors/dashboard/bodies.js";
+import { columnView, concernAt } from "../../connectors/dashboard/column-view.js";
 import { driftView } from "../../connectors/dashboard/drift-view.js";
 import { evidenceOf } from "../../connectors/dashboard/evidence.js";
 import { fairnessView, proofOf } from "../../connectors/dashboard/fairness-view.js";
 import { type History, historyOfReports } from "../../connectors/dashboard/history.js";
 import { cardOf, RECENT_WINDOWS } from "../../connectors/dashboard/overview.js";
 import type { ReplayedModel, ReplayReport } from "../../connectors/dashboard/report-data.js";
-import { ALL_TIME, greatest, locator, select } from "../../connectors/dashboard/selection.js";
+import { ALL_TIME, fullWindows, greatest, locator, select } from "../../connectors/dashboard/selection.js";
 import { timelineView } from "../../connectors/dashboard/timeline-view.js";
 import { markSilenced } from "../../src/alerts/silence.js";
 import type { Rules } from "../../src/settings/rules.js";
@@ -22,7 +22,8 @@ export async function replayReportOf(result: ReplayResult, rulesOf: (model: stri
   const alerts = [...result.alerts, ...result.pending].map((alert) => markSilenced(alert, []));
   const detailed = alerts.slice(-MOST_DETAILED_INCIDENTS);
   const incidents: IncidentBody[] = [];
-  const [cards, models] = [[], []] as [ReturnType<typeof cardOf>[], ReplayedModel[]];
+  const cards: ModelCard[] = [];
+  const models: ReplayedModel[] = [];
   for (const reference of result.references) {
     const { model: name, id, origin, rows } = reference;
     const windows = result.windows.filter(({ model }) => model === name);
@@ -44,8 +45,7 @@ export async function replayReportOf(result: ReplayResult, rulesOf: (model: stri
 async function viewsOf(history: History, rules: Rules): Promise<ReplayedModel> {
   const selection = await select(history, ALL_TIME);
   const { heads } = selection;
-  const usualCount = heads.map(({ count }) => count).sort((a, b) => a - b)[Math.floor(heads.length / 2)];
-  const lastFull = heads.findLast(({ count }) => count >= usualCount / 2)?.sequence;
+  const lastFull = fullWindows(heads).at(-1)?.sequence;
   const page = { search: "", offset: 0, limit: Infinity };
   const drift = await driftView(selection, page);
   const timeline = timelineView(selection);
@@ -55,7 +55,7 @@ async function viewsOf(history: History, rules: Rules): Promise<ReplayedModel> {
     if (place >= MOST_DETAILED_COLUMNS && !(output && name === timeline.outputs[0])) continue;
     const placeIn = locator(history, name, output);
     const candidates = drifted.flatMap((bucket) => selection.groups[bucket]);
-    const window = greatest(candidates, (head) => effectAt(head, placeIn(head)))?.sequence ?? lastFull;
+    const window = greatest(candidates, (head) => concernAt(head, placeIn(head)))?.sequence ?? lastFull;
     columns.push({ ...(await columnView(selection, { name, output, window }, rules)), buckets: [] });
   }
 

@@ -24,8 +24,7 @@ export async function columnView(selection: Selection, choice: ColumnChoice, rul
   const current = report && own(report[side], name);
 
   const present = groups.map((group) => group.filter((head) => placeIn(head) >= 0));
-  const effectIn = (head: WindowHead): number => effectAt(head, placeIn(head));
-  const worst = present.map((group) => greatest(group, effectIn));
+  const worst = present.map((group) => greatest(group, (head) => concernAt(head, placeIn(head))));
   const names = reference?.levels?.slice(0, QUANTILES.length) ?? QUANTILES;
   const bands = await mapInTurns(worst, (head) => {
     const figures = head && history.figures(head.sequence);
@@ -43,7 +42,7 @@ export async function columnView(selection: Selection, choice: ColumnChoice, rul
     reference: reference ? { ...pickShared(reference), edges: reference.edges, levels: reference.levels } : null,
     importance: profile && !output ? importanceOf(profile, name) : null,
     minEffect: minEffectOf(rules, name),
-    effect: worst.map((head) => (head && effectIn(head) >= 0 ? effectIn(head) / SHARE_SCALE : null)),
+    effect: worst.map((head) => effectOf(head ? concernAt(head, placeIn(head)) : -1)),
     drifted: [...present.keys()].filter((at) => present[at].some((head) => head.effects[placeIn(head)] >= DRIFTED)),
     missing: present.map((group) => {
       const head = greatest(group, (one) => one.missing[placeIn(one)]);
@@ -54,9 +53,13 @@ export async function columnView(selection: Selection, choice: ColumnChoice, rul
   };
 }
 
-/** In ten-thousandths; -1 where there is none. */
-export function effectAt({ effects }: WindowHead, place: number): number {
-  return place < 0 || effects[place] === NO_EFFECT ? -1 : effects[place] & ~DRIFTED;
+/** Orders windows: any that drifted is above a small one whose large effect is chance. -1 without an effect. */
+export function concernAt({ effects }: WindowHead, place: number): number {
+  return place < 0 || effects[place] === NO_EFFECT ? -1 : effects[place];
+}
+
+export function effectOf(concern: number): number | null {
+  return concern < 0 ? null : (concern & ~DRIFTED) / SHARE_SCALE;
 }
 
 /** A user's name, such as "constructor", must not find what every object inherits. */

@@ -13,7 +13,7 @@ export interface WindowHead {
   readonly task: WindowReport["performance"]["task"];
   readonly performance: Performance;
   readonly driftedFeatures: number;
-  /** Shares in ten-thousandths. An effect may carry {@link DRIFTED}, or be {@link NO_EFFECT}. */
+  /** Shares in ten-thousandths. An effect may carry {@link DRIFTED}, or be {@link NO_EFFECT} for want of rows. */
   readonly effects: Uint16Array;
   readonly missing: Uint16Array;
 }
@@ -75,8 +75,8 @@ export function headOf(report: WindowReport): WindowHead {
     task,
     performance: { labelled, accuracy, auc, f1, mae, rmse, ...estimate },
     driftedFeatures: Object.values(report.features).filter(({ drift }) => drift.drifted).length,
-    effects: Uint16Array.from(columns, ({ drift: { effect, drifted } }) =>
-      effect === null ? NO_EFFECT : Math.round(effect * SHARE_SCALE) | (drifted ? DRIFTED : 0),
+    effects: Uint16Array.from(columns, ({ drift: { effect, pValue, drifted } }) =>
+      effect === null || pValue === null ? NO_EFFECT : Math.round(effect * SHARE_SCALE) | (drifted ? DRIFTED : 0),
     ),
     missing: Uint16Array.from(columns, ({ missing }) => Math.round((missing / count) * SHARE_SCALE)),
   };

@@ -1,5 +1,6 @@
 import type { DriftBody, DriftRow } from "./bodies.js";
-import { DRIFTED, type DigestColumn, NO_EFFECT, SHARE_SCALE } from "./digest.js";
+import { effectOf } from "./column-view.js";
+import { DRIFTED, type DigestColumn, NO_EFFECT } from "./digest.js";
 import { remembering } from "./history.js";
 import { mapInTurns, type Selection } from "./selection.js";
 
@@ -12,9 +13,8 @@ export interface Page {
 
 interface Track {
   readonly column: DigestColumn;
-  /** By bucket; -1 where there is none. */
-  readonly effects: Int16Array;
-  readonly drifted: Uint8Array;
+  /** Each bucket's greatest stored effect, which is a drifted window's if it has one; -1 where there is none. */
+  readonly concerns: Int32Array;
   /** The sum of the effects of the windows in which it drifted. */
   weight: number;
   peak: number;
@@ -30,8 +30,7 @@ export async function driftView({ history, groups, frame }: Selection, page: Pag
   const tracksOf = remembering((reference: string) =>
     history.columns(reference).map((column) => {
       const key = `${Number(column.output)}${column.name}`;
-      const [effects, drifted] = [new Int16Array(groups.length).fill(-1), new Uint8Array(groups.length)];
-      const track = tracks.get(key) ?? { column, effects, drifted, weight: 0, peak: 0 };
+      const track = tracks.get(key) ?? { column, concerns: new Int32Array(groups.length).fill(-1), weight: 0, peak: 0 };
       tracks.set(key, track);
       return track;
     }),
@@ -52,19 +51,16 @@ export async function driftView({ history, groups, frame }: Selection, page: Pag
 
 function mark(track: Track, bucket: number, stored: number): void {
   if (stored === NO_EFFECT) return;
-  const effect = stored & ~DRIFTED;
-  if (effect > track.effects[bucket]) track.effects[bucket] = effect;
-  if (effect > track.peak) track.peak = effect;
-  if (stored < DRIFTED) return;
-  track.drifted[bucket] = 1;
-  track.weight += effect;
+  if (stored > track.concerns[bucket]) track.concerns[bucket] = stored;
+  if (stored > track.peak) track.peak = stored;
+  if (stored >= DRIFTED) track.weight += stored - DRIFTED;
 }
 
-function rowOf({ column: { name, output }, effects, drifted }: Track): DriftRow {
+function rowOf({ column: { name, output }, concerns }: Track): DriftRow {
   return {
     name,
     output,
-    effect: Array.from(effects, (effect) => (effect < 0 ? null : effect / SHARE_SCALE)),
-    drifted: [...drifted.keys()].filter((bucket) => drifted[bucket] === 1),
+    effect: Array.from(concerns, effectOf),
+    drifted: [...concerns.keys()].filter((bucket) => concerns[bucket] >= DRIFTED),
   };
 }

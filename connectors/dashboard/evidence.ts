@@ -3,12 +3,12 @@ import type { Alert } from "../../src/alerts/alert.js";
 import type { Rules } from "../../src/settings/rules.js";
 import { attributionsView } from "./attributions-view.js";
 import type { ColumnBody, Evidence, FairnessBody } from "./bodies.js";
-import { type ColumnChoice, columnView, effectAt } from "./column-view.js";
+import { type ColumnChoice, columnView, concernAt } from "./column-view.js";
 import { FAIRNESS_FIGURES, type WindowHead } from "./digest.js";
 import { fairnessView, proofOf } from "./fairness-view.js";
 import type { History } from "./history.js";
 import { splitAround, surroundingsOf } from "./incident-windows.js";
-import { greatest, locator, mapInTurns, select, type Selection } from "./selection.js";
+import { fullWindows, greatest, locator, mapInTurns, select, type Selection } from "./selection.js";
 import { meanPerformance, timelineView } from "./timeline-view.js";
 
 const MOST_COLUMNS = 3;
@@ -17,7 +17,8 @@ const MOST_ROWS = 12;
 export async function evidenceOf(history: History, alert: Alert, rules: Rules): Promise<Evidence> {
   const selection = await select(history, surroundingsOf(history, alert));
   const { before, during } = splitAround(selection.heads, alert, rules);
-  const last = during.at(-1);
+  const full = fullWindows(during);
+  const last = full.at(-1);
   const choice = { search: "", offset: 0, limit: MOST_ROWS, names: alert.subjects, window: last?.sequence };
   return {
     timeline: timelineView(selection),
@@ -26,8 +27,8 @@ export async function evidenceOf(history: History, alert: Alert, rules: Rules): 
       before: meanPerformance(before),
       during: meanPerformance(during),
     },
-    columns: await columnsOf(selection, during, alert, rules),
-    dependence: alert.kind === "drift" ? dependenceOf(history, during, alert) : [],
+    columns: await columnsOf(selection, full, alert, rules),
+    dependence: alert.kind === "drift" ? dependenceOf(history, full, alert) : [],
     fairness: alert.kind === "fairness" && last ? await worstFairness(selection, during, alert, rules) : null,
     attributions: alert.kind === "attribution" && last ? await attributionsView(selection, choice) : null,
   };
@@ -56,8 +57,9 @@ async function columnsOf(
   const chosen: ColumnChoice[] = [...new Set([...subjects, ...known.filter(({ output }) => output).slice(0, 1)])];
   if (chosen.length === 0) return [];
   const placeIn = locator(selection.history, chosen[0].name, chosen[0].output);
-  const fault = (head: WindowHead): number => (alert.kind === "quality" ? (head.missing[placeIn(head)] ?? 0) : 0);
-  const window = greatest(during, (head) => Math.max(fault(head), effectAt(head, placeIn(head))))?.sequence;
+  const missingIn = (head: WindowHead): number => head.missing[placeIn(head)] ?? 0;
+  const isMissing = alert.kind === "quality" && during.some((head) => missingIn(head) > 0);
+  const window = greatest(during, isMissing ? missingIn : (head) => concernAt(head, placeIn(head)))?.sequence;
   const bodies: ColumnBody[] = [];
   for (const { name, output } of chosen) bodies.push(await columnView(selection, { name, output, window }, rules));
   return bodies;

@@ -62,6 +62,12 @@ export function greatest<Item>(items: readonly Item[], score: (item: Item) => nu
   return items.length === 0 ? undefined : items.reduce((best, item) => (score(item) > score(best) ? item : best));
 }
 
+/** Leaves out stubs, such as a file's last window, whose figures are mostly chance. */
+export function fullWindows(heads: readonly WindowHead[]): WindowHead[] {
+  const meanCount = heads.reduce((total, { count }) => total + count, 0) / heads.length;
+  return heads.filter(({ count }) => count >= meanCount / 4);
+}
+
 /** The report of the chosen window, or else of the selection's last. */
 export function shownReport({ history, heads }: Selection, chosen?: number): WindowReport | undefined {
   const sequence = chosen ?? heads.at(-1)?.sequence;

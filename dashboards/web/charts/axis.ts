@@ -82,7 +82,20 @@ export function isDuring({ startMs, endMs }: Bucket, { since, resolvedAt }: Aler
   return (endMs > fromMs || startMs >= fromMs) && (startMs < toMs || endMs <= toMs);
 }
 
-export function extentOfAlert({ buckets }: Bucketed, extents: readonly Extent[], alert: Alert): Extent | undefined {
-  const covered = extents.filter((_, at) => isDuring(buckets[at], alert));
-  return covered.length === 0 ? undefined : wholeOf(covered);
+/** The stretches of buckets during which some incident was open, each named by the kinds in it. */
+export function incidentsOf(
+  { buckets }: Bucketed,
+  extents: readonly Extent[],
+  alerts: readonly Alert[],
+): { extent: Extent; label: string }[] {
+  const shaded = alerts.filter(({ state, kind }) => state !== "pending" && kind !== "audit");
+  const kinds = buckets.map((bucket) => shaded.filter((alert) => isDuring(bucket, alert)).map(({ kind }) => kind));
+  return kinds.flatMap((open, first) => {
+    if (open.length === 0 || kinds[first - 1]?.length > 0) return [];
+    const next = kinds.findIndex((others, at) => at > first && others.length === 0);
+    const end = next < 0 ? kinds.length : next;
+    return [
+      { extent: wholeOf(extents.slice(first, end)), label: [...new Set(kinds.slice(first, end).flat())].join(", ") },
+    ];
+  });
 }

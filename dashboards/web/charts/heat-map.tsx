@@ -30,7 +30,7 @@ function Strip({
         const value = effect[at];
         if (value === null) return null;
         const depth = Math.min(1, value / FULL_EFFECT);
-        const [tone, opacity] = drifted.includes(at) ? ["drifted", 0.55 + 0.45 * depth] : ["calm", 0.08 + 0.92 * depth];
+        const [tone, opacity] = drifted.includes(at) ? ["drifted", 0.55 + 0.45 * depth] : ["calm", 0.08 + 0.5 * depth];
         return (
           <rect class={tone} x={`${left}%`} width={`${width}%`} height="100%" fill-opacity={opacity} data-at={at} />
         );
@@ -54,6 +54,7 @@ function Key(): VNode {
         <Strip cells={cells} row={{ effect: [0.04, 0.1, 0.2, 0.3], drifted: [0, 1, 2, 3] }} /> Drifted: strongest where{" "}
         {100 * FULL_EFFECT}% of rows or more moved
       </li>
+      <li>Blank: too few rows</li>
     </ul>
   );
 }
@@ -139,7 +140,8 @@ export function HeatMap({ body }: { body: DriftBody }): VNode {
   );
 }
 
-function peakOf({ effect }: DriftRow): number | null {
-  const known = effect.filter((value) => value !== null);
+/** Of the windows that drifted, if any did. */
+function peakOf({ effect, drifted }: DriftRow): number | null {
+  const known = (drifted.length > 0 ? drifted.map((at) => effect[at]) : effect).filter((value) => value !== null);
   return known.length === 0 ? null : Math.max(...known);
 }

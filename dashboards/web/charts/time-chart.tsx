@@ -4,7 +4,7 @@ import type { Bucketed, Series } from "../../../connectors/dashboard/bodies.js";
 import type { Alert } from "../../../src/alerts/alert.js";
 import { distinctly, type Format, number, shown, versionName } from "../format.js";
 import { markChanges, markLevel, pointAt, shade } from "./annotations.js";
-import { bucketText, changesOf, type Extent, extentOfAlert, extentsOf, ticksOf, wholeOf } from "./axis.js";
+import { bucketText, changesOf, type Extent, extentsOf, incidentsOf, ticksOf, wholeOf } from "./axis.js";
 import { Legend, type Look, type Tip } from "./legend.js";
 import { Plot } from "./plot.js";
 import { type Band, type Line, seriesOf } from "./series.js";
@@ -50,10 +50,7 @@ export function TimeChart(props: TimeChartProps): VNode {
   ]);
   const whole: Extent = points.length > 1 ? [points[0].x, points[points.length - 1].x] : wholeOf(extents);
   const columns = [...bands.flatMap(({ high, low }) => [high, low]), ...lines.map(({ values }) => values)];
-  const incidents = alerts.flatMap((alert) => {
-    const extent = alert.state !== "pending" && alert.kind !== "audit" && extentOfAlert(frame, extents, alert);
-    return extent ? [{ extent, kind: alert.kind }] : [];
-  });
+  const incidents = incidentsOf(frame, extents, alerts);
   const picked = points.find(({ bucket }) => {
     const { first, last } = frame.buckets[bucket] ?? {};
     return window !== undefined && first <= window && window <= last;
@@ -98,7 +95,7 @@ export function TimeChart(props: TimeChartProps): VNode {
         xTicks={(most) => ticksOf(frame.axis, whole, most)}
         yFormat={props.axisFormat}
         wholeTicks={props.wholeTicks}
-        drawUnder={(plot) => incidents.forEach(({ extent, kind }) => shade(plot, extent, kind))}
+        drawUnder={(plot) => incidents.forEach((incident) => shade(plot, incident.extent, incident.label))}
         drawOver={(plot) => {
           if (level) markLevel(plot, level.value, level.colour, LEVEL_DASH);
           markChanges(plot, changesOf(frame, extents));

@@ -14,6 +14,7 @@ const MEANINGS: Readonly<Record<RejectionReason, string>> = {
   late: "Came after its window had closed",
   future: "Has a time far ahead of the agent's clock",
   unpaired: "A request or a response whose other half never came",
+  duplicate: "Repeats one that was already received",
   limit: "Past a cap on models, versions or audits",
 };
 

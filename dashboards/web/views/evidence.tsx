@@ -66,7 +66,7 @@ function Correlations({ changes }: { changes: Evidence["dependence"] }): VNode {
   return (
     <Card
       title="Changed correlations"
-      note="The bar is the window's and the tick the reference's. Each feature alone may look as ever."
+      note="The bar is the window's and the tick the reference's. A pair can change while neither feature does."
     >
       <Table title="Changed correlations" columns={["Features", "#Reference", "#Window", ["−1", "0", "+1"]]}>
         {changes.map(({ features, reference, current }) => (

@@ -36,7 +36,13 @@ export function GroupsCard({
     return (
       <Card title={title}>
         <Empty title={`This window has no ${rate === "selectionRate" ? "decisions" : "labels yet"}`}>
-          <p>Earlier windows may have: see the chart over time.</p>
+          {rate === "selectionRate" ? (
+            <p>
+              Say which prediction counts as being selected, with <code>--positive</code>.
+            </p>
+          ) : (
+            <p>Earlier windows may have: see the chart over time.</p>
+          )}
         </Empty>
       </Card>
     );

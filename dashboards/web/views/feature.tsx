@@ -43,9 +43,10 @@ function Feature({ column }: { column: ColumnBody }): VNode {
   if (window === null) return <NothingInRange />;
   if (current === null) return <Empty title="This window's reference has no feature of that name" />;
   const { drifted, effect, pValue } = current.drift;
+  const concerns = column.effect.map((moved, at) => moved && moved + Number(column.drifted.includes(at)));
   return (
     <>
-      <WindowPicker shown={window} worst={worstOf(column.effect, column.sequences)} />
+      <WindowPicker shown={window} worst={worstOf(concerns, column.sequences)} />
       <dl class="tiles">
         <Tile
           title="Verdict"

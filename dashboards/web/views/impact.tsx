@@ -7,25 +7,41 @@ import { count, type Format, number, percent, points, signed } from "../format.j
 import { Tile } from "../parts/layout.js";
 import { FairnessTiles } from "./fairness-cards.js";
 
-function Change({
-  title,
-  before,
-  during,
-  format,
-  difference,
-}: {
-  title: string;
-  before: number | null;
-  during: number | null;
-  format: Format;
-  difference: Format;
-}): VNode | null {
+interface ChangeProps {
+  readonly title: string;
+  readonly before: number | null;
+  readonly during: number | null;
+  readonly format: Format;
+  readonly difference: Format;
+  readonly isWorse: (before: number, during: number) => boolean;
+}
+
+/** A change stands out at the size that performance alerts look for by default. */
+const ACCURACY = {
+  format: percent,
+  difference: points,
+  isWorse: (before: number, during: number) => before - during > 0.03,
+};
+const ERROR = {
+  format: number,
+  difference: number,
+  isWorse: (before: number, during: number) => during > 1.2 * before,
+};
+
+function Change({ title, before, during, format, difference, isWorse }: ChangeProps): VNode | null {
   if (during === null) return null;
   const note =
     before === null
       ? "nothing earlier to compare"
       : `${signed(difference)(during - before)}, from ${format(before)} before`;
-  return <Tile title={title} value={format(during)} note={note} />;
+  return (
+    <Tile
+      title={title}
+      value={format(during)}
+      note={note}
+      tone={before !== null && isWorse(before, during) ? "warn" : undefined}
+    />
+  );
 }
 
 function OutputTile({ output, alert }: { output: ColumnBody; alert: Alert }): VNode {
@@ -51,7 +67,6 @@ export function Impact({ alert, evidence }: { alert: Alert; evidence: Evidence }
   const [leading] = evidence.columns
     .flatMap(({ name, importance }) => (importance ? [{ name, ...importance }] : []))
     .sort((a, b) => a.rank - b.rank);
-  const shares = { format: percent, difference: points };
   return (
     <>
       <h2>Does it matter?</h2>
@@ -65,17 +80,11 @@ export function Impact({ alert, evidence }: { alert: Alert; evidence: Evidence }
             note={`${leading.name}, by ExCIR strength`}
           />
         )}
-        <Change title="Measured accuracy" before={before.accuracy} during={during.accuracy} {...shares} />
+        <Change title="Measured accuracy" before={before.accuracy} during={during.accuracy} {...ACCURACY} />
         {!fairness && (
-          <Change title="Estimated accuracy" before={before.estimated} during={during.estimated} {...shares} />
+          <Change title="Estimated accuracy" before={before.estimated} during={during.estimated} {...ACCURACY} />
         )}
-        <Change
-          title="Mean absolute error"
-          before={before.mae}
-          during={during.mae}
-          format={number}
-          difference={number}
-        />
+        <Change title="Mean absolute error" before={before.mae} during={during.mae} {...ERROR} />
         {during.labelled === 0 && (
           <Tile title="Measured performance" value="Unknown" note="no labels for these events" />
         )}

@@ -33,7 +33,7 @@ export function ModelView({ timeline, alerts }: { timeline: TimelineBody; alerts
       <DriftCard model={model} />
       <div class="grid">
         {outputs.length > 0 && <OutputCard model={model} name={outputs[0]} />}
-        <PerformanceCard timeline={timeline} />
+        {outputs.length > 0 && <PerformanceCard timeline={timeline} />}
         <TrafficCard timeline={timeline} />
         <Card title="Drifted features" note="How many features drifted in one window">
           <TimeChart
@@ -49,7 +49,11 @@ export function ModelView({ timeline, alerts }: { timeline: TimelineBody; alerts
   );
 }
 
-function Tiles({ timeline: { buckets, drifted, features, performance, task } }: { timeline: TimelineBody }): VNode {
+function Tiles({
+  timeline: { buckets, drifted, features, performance, task, outputs },
+}: {
+  timeline: TimelineBody;
+}): VNode {
   const total = (figure: "events" | "windows"): number => buckets.reduce((sum, bucket) => sum + bucket[figure], 0);
   const measured = performance.findLast(({ labelled }) => labelled > 0);
   const { estimated, estimatedLow, estimatedHigh } = performance[performance.length - 1];
@@ -64,7 +68,7 @@ function Tiles({ timeline: { buckets, drifted, features, performance, task } }: 
         note={lately === 1 ? "in the latest window" : `at most, in the last ${lately} windows`}
         tone={drifted.at(-1) ? "warn" : undefined}
       />
-      {task === "regression" ? (
+      {outputs.length === 0 ? null : task === "regression" ? (
         <Tile title="Mean absolute error" value={shown(measured?.mae)} note={labels} />
       ) : (
         <Tile title="Measured accuracy" value={shown(measured?.accuracy, percent)} note={labels} />

@@ -59,6 +59,27 @@ test("a long range is bounded, and one bad window still shows in its bucket", as
   );
 });
 
+test("a window of one event is never taken for the worst", async () => {
+  const { get, send, wait, windows } = agentWith(
+    8,
+    (event, window) => {
+      if (window >= 4) event.features.a += 1.5;
+    },
+    { window: "1m", lateness: 0 },
+  );
+  send([{ features: { a: 50, job: "clerk", constructor: 0 }, score: 0.5, time: START_MS + 8 * MINUTE }]);
+  wait(10 * MINUTE);
+  expect(windows().at(-1).count).toBe(1);
+  expect((await get("drift")).rows[0]).toMatchObject({
+    name: "a",
+    drifted: [4, 5, 6, 7],
+    effect: [...Array(8).fill(expect.any(Number)), null],
+  });
+  const { id } = (await get("incidents")).alerts.find(({ kind }) => kind === "drift");
+  const { columns, impact } = (await get("incident", { id })).evidence;
+  expect([columns[0].name, columns[0].window.count, impact.events]).toEqual(["a", ROWS, 4 * ROWS + 1]);
+});
+
 test("late labels reach the charts, and digests expire with their windows", async () => {
   const { get, send, windows } = agentWith(8, undefined, { retention: { windows: 5 } });
   send(Array.from({ length: 60 }, (_, row) => ({ id: `e${6 * ROWS + row}`, label: row % 2 })));
