@@ -8,8 +8,8 @@ const fingerprint = sourceFingerprint();
 const compiler = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 
 rmSync("dist", { recursive: true, force: true });
-// The compiler writes to standard error so that `npm pack --json` stays parseable.
-execFileSync(process.execPath, [compiler, "-p", "tsconfig.build.json"], { stdio: ["ignore", 2, 2] });
+// Types are for `npm run typecheck` to check. The compiler writes to standard error so that `npm pack --json` stays parseable.
+execFileSync(process.execPath, [compiler, "-p", "tsconfig.build.json", "--noCheck"], { stdio: ["ignore", 2, 2] });
 cpSync("agent/demo/models", "dist/agent/demo/models", { recursive: true });
 await import("./build-assets.js");
 chmodSync("dist/agent/cli.js", 0o755);
