@@ -13,9 +13,10 @@ export class Feed {
   /** Settles with the last push. Once it rejects, the run is over. */
   lastPush: Promise<void> = Promise.resolve();
   sinkFailed = false;
-  /** Starting points that take the place of the state's until they are saved in it. */
-  private readonly starts = new Map<string, number>();
-  private readonly absentTopics = new Set<string>();
+  /** Starting points, each in the place of one offset of the state. Once that moves, as by another replica, it is void. */
+  private readonly starts = new Map<string, { readonly offset: number; readonly insteadOf: string | undefined }>();
+  /** With the offsets that the state had for each when it was found absent. */
+  private readonly absentTopics = new Map<string, ReadonlyMap<string, string | undefined>>();
 
   constructor(
     private readonly sink: Sink,
@@ -26,7 +27,7 @@ export class Feed {
 
   /** The offset to read next. The group's commits play no part. */
   position(partition: string): number {
-    return this.starts.get(partition) ?? Number(this.sink.nextOffset(partition) ?? 0);
+    return this.startOf(partition) ?? Number(this.sink.nextOffset(partition) ?? 0);
   }
 
   durableOffset(partition: string): string | undefined {
@@ -35,12 +36,7 @@ export class Feed {
 
   /** Until a broker says more, each topic has partition 0 and those after it that the state knows. */
   expect(topics: readonly string[]): void {
-    const partitions = topics.flatMap((topic) => {
-      const names = [partitionName(topic, 0)];
-      while (this.isSeen(partitionName(topic, names.length))) names.push(partitionName(topic, names.length));
-      return names;
-    });
-    this.backlogs.assign(partitions);
+    this.backlogs.assign(topics.flatMap((topic) => this.knownPartitions(topic)));
   }
 
   assign(partitions: readonly string[]): void {
@@ -48,28 +44,40 @@ export class Feed {
     this.sink.assigned?.(partitions);
   }
 
+  /** The stay in the group is over, and its partitions may be another's. */
+  leave(): void {
+    this.sink.assigned?.([]);
+  }
+
   startIfUnseen(partition: string, offset: number): void {
-    if (!this.isSeen(partition) && !this.starts.has(partition)) this.starts.set(partition, offset);
+    if (!this.isSeen(partition) && this.startOf(partition) === undefined) this.startAt(partition, offset);
   }
 
   topicAbsent(topic: string): void {
-    this.absentTopics.add(topic);
+    const offsets = this.knownPartitions(topic).map(
+      (partition) => [partition, this.sink.nextOffset(partition)] as const,
+    );
+    this.absentTopics.set(topic, new Map(offsets));
     this.backlogs.release((partition) => partition.startsWith(topicPrefix(topic)));
   }
 
   /** A topic that was absent is a new one, whatever offsets the state holds under its name. */
   topicPresent(topic: string, partitions: readonly number[]): void {
-    if (!this.absentTopics.delete(topic)) return;
+    const former = this.absentTopics.get(topic);
+    if (former === undefined) return;
+    this.absentTopics.delete(topic);
     for (const partition of partitions.map((id) => partitionName(topic, id))) {
+      // Another replica has met the new topic first.
+      if (this.sink.nextOffset(partition) !== former.get(partition)) continue;
       if (this.position(partition) > 0) this.relocate(partition, 0);
-      else this.starts.set(partition, 0);
+      else this.startAt(partition, 0);
     }
   }
 
   /** Goes to the partition's first offset, because its position no longer exists. */
   relocate(partition: string, firstOffset: number): void {
     const expected = this.position(partition);
-    this.starts.set(partition, firstOffset);
+    this.startAt(partition, firstOffset);
     const fields = { partition, expected, resumedAt: firstOffset };
     if (expected > firstOffset) {
       this.logger.warn(fields, "The Kafka topic was recreated or truncated. Reading the partition from its beginning.");
@@ -83,7 +91,7 @@ export class Feed {
 
   /** Saves a starting point at once, so that a restart neither picks another nor reports the same gap again. */
   async saveStart(partition: string): Promise<void> {
-    const nextOffset = this.starts.get(partition);
+    const nextOffset = this.startOf(partition);
     if (nextOffset !== undefined) await this.push(partition, { messages: [], nextOffset });
   }
 
@@ -103,11 +111,27 @@ export class Feed {
         this.logger.warn({ partition, rejected: rejections.length }, rejections[0].detail);
         await this.sink.push({ ...placed, decoded: { batches: [], updates: [], labels: [], rejections } });
       }
-      this.starts.delete(partition);
+      // A replica's reader may yet fall back to an unseen partition. An offset that is given up could come round again.
+      if (this.starts.get(partition)?.insteadOf !== undefined) this.starts.delete(partition);
     });
     this.lastPush.catch(() => (this.sinkFailed = true));
     await this.lastPush;
     return taken;
+  }
+
+  private startAt(partition: string, offset: number): void {
+    this.starts.set(partition, { offset, insteadOf: this.sink.nextOffset(partition) });
+  }
+
+  private startOf(partition: string): number | undefined {
+    const start = this.starts.get(partition);
+    return start?.insteadOf === this.sink.nextOffset(partition) ? start?.offset : undefined;
+  }
+
+  private knownPartitions(topic: string): string[] {
+    const names = [partitionName(topic, 0)];
+    while (this.isSeen(partitionName(topic, names.length))) names.push(partitionName(topic, names.length));
+    return names;
   }
 
   private isSeen(partition: string): boolean {

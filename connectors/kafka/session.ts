@@ -87,6 +87,7 @@ export class Session {
     } finally {
       this.loseTrack();
       stop();
+      this.feed.leave();
       signal.removeEventListener("abort", stop);
       clearInterval(upkeep);
       await this.client.close(this.commit().then(() => this.consumer.disconnect()));

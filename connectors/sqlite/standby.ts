@@ -61,6 +61,13 @@ export class Standby {
     this.sql.run("DELETE FROM local_parts");
   }
 
+  /** Saves the copy under a new name beside it, and gives that path. */
+  keepSpare(): string {
+    const path = `${this.database.name}.${Date.now()}.spare`;
+    this.sql.run("VACUUM INTO ?", path);
+    return path;
+  }
+
   async copyTo(path: string): Promise<void> {
     await this.database.backup(path, { progress: () => 1024 });
   }

@@ -59,7 +59,7 @@ export interface Sink {
    * A partition with a backlog keeps time windows open, and one without is passed over once idle.
    */
   setBacklog(partition: string, messages: number): void;
-  /** The partitions that a consumer group has just given to this source. */
+  /** The partitions that a consumer group has just given to this source; none once it has left the group. */
   assigned?(partitions: readonly string[]): void;
 }
 

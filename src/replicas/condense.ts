@@ -1,9 +1,10 @@
 // The readers' share of the work: rows become window summaries before they travel.
-import { type ColumnBatch, concatBatches, selectRows } from "../events/column-batch.js";
+import { type ColumnBatch, concatBatches, selectRows, sliceRows } from "../events/column-batch.js";
 import { groupBy } from "../group-by.js";
 import { fingerprintsOf } from "../pipeline/recent-events.js";
 import { outcomeColumns, type ReferenceProfile } from "../profile/reference-profile.js";
 import { ColumnGate } from "../windows/column-gate.js";
+import { REMEMBERED_TIMES } from "../windows/event-clock.js";
 import { rowsByWindow } from "../windows/window-set.js";
 import { WindowSummary } from "../windows/window-summary.js";
 import type { SummarisedBatch } from "../windows/summarised-batch.js";
@@ -21,10 +22,13 @@ export function condense(batches: readonly ColumnBatch[], recipeOf: RecipeOf): C
     if (recipe === undefined || stream.some(({ times }) => times.includes(NaN))) return stream;
     const gate = ColumnGate.around(recipe.profile);
     const all = concatBatches(stream.map((batch) => gate.admit(batch)));
-    return [...rowsByWindow(all.times, recipe.windowMs).values()].map((indices) => {
-      const rows = indices.length === all.length ? all : selectRows(all, Uint32Array.from(indices));
+    // Clocks read the latest rows, so those stay last. Sorted by window, a few misdated ones could take their place.
+    const latest = Math.max(0, all.length - REMEMBERED_TIMES);
+    const byWindow = [...rowsByWindow(all.times.subarray(0, latest), recipe.windowMs).values()].map((indices) => {
+      const rows = selectRows(all, Uint32Array.from(indices));
       return rows.length < LEAST_SUMMARISED_ROWS ? rows : summarise(rows, recipe.profile, recipe.windowMs);
     });
+    return [...byWindow, sliceRows(all, latest, all.length)];
   });
 }
 

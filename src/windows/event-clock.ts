@@ -3,7 +3,7 @@
 /** The times of the latest events, oldest first. */
 export type EventClockState = readonly number[];
 
-const REMEMBERED_TIMES = 9;
+export const REMEMBERED_TIMES = 9;
 
 export class EventClock {
   /** `heardMs` is the wall time of the last event. A restored clock counts from its start, not from before. */

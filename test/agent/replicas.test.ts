@@ -149,6 +149,9 @@ describeWith(["java"], "replicas on a Kafka broker", () => {
     expect(await post("/v1/events", eventsOf("1", 500))).toMatchObject({ accepted: 500 });
     expect([await first.isMerger(), await second.isMerger()]).toEqual([true, false]);
 
+    expect(await post("/v1/reload", {})).toMatchObject({ reloaded: true });
+    await second.untilPrinted(/Settings reloaded/);
+
     const { id } = await post("/v1/audits", { model: "loan", version: "2", uri: model("2") });
     await worker.untilPrinted(/Audit started/);
     await worker.stop();

@@ -3,11 +3,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { pack, Unpacker } from "../../connectors/kafka/replicas/parcels.js";
+import { Feed } from "../../connectors/kafka/feed.js";
+import { silentLogger } from "../../src/logger.js";
+import { condense } from "../../src/replicas/condense.js";
 import { Hearing, paceOf } from "../../src/replicas/hearing.js";
 import { Merger } from "../../src/replicas/merger.js";
 import { NO_DIRECTIONS } from "../../src/replicas/protocol.js";
 import { Reader } from "../../src/replicas/reader.js";
-import { makeEvents, messagesOf, START_MS } from "../support/events.js";
+import { batchOf, makeEvents, messagesOf, START_MS } from "../support/events.js";
 import { liveEngine } from "../support/live-engine.js";
 
 const SETTINGS = { window: "1h", lateness: "0s", referenceEvents: 200, attribution: { estimator: "copula" } };
@@ -114,4 +117,32 @@ test("a silent reader holds windows open, and so does what the others said befor
   expect(known()).toEqual(["a"]);
   hearing.noteReport("b", 0, 24_100);
   expect(known()).toEqual(["a", "b"]);
+});
+
+test("misdated events that are scattered through a delta do not move the clock", () => {
+  const { live } = group();
+  const events = makeEvents(
+    1200,
+    2,
+    (event, index) => (event.time = START_MS + (index % 100 === 50 ? 86_400_000 : 300_000)),
+  );
+  const recipe = { profile: live.engine.models.get("default").windows.profile, windowMs: 3_600_000 };
+  const batches = condense([batchOf(events)], () => recipe);
+  live.engine.ingest({ partition: "p0" }, { batches, labels: [], updates: [], rejections: [] });
+  expect(batches.some((batch) => "summarised" in batch)).toBe(true);
+  expect(live.windows()).toEqual([]);
+});
+
+test("a starting point is void once another replica has read the partition, and stands until one has", async () => {
+  const offsets = new Map([["kafka:again:0", "7"]]);
+  const sink = { nextOffset: (name) => offsets.get(name), push: async () => {}, setBacklog() {} };
+  const feed = new Feed(sink, silentLogger);
+  feed.startIfUnseen("kafka:latest:0", 40);
+  await feed.saveStart("kafka:latest:0");
+  expect(feed.position("kafka:latest:0")).toBe(40);
+  feed.topicAbsent("again");
+  offsets.set("kafka:again:0", "3");
+  feed.topicPresent("again", [0, 1]);
+  offsets.set("kafka:again:1", "500").set("kafka:latest:0", "900");
+  expect(["again:0", "again:1", "latest:0"].map((name) => feed.position(`kafka:${name}`))).toEqual([3, 500, 900]);
 });

@@ -74,16 +74,18 @@ export async function openReplica(shared: Shared, closers: Closers): Promise<Ope
   const seat = new Seat(member);
 
   const takePart = async (signal: AbortSignal): Promise<void> => {
-    while (!follower.caughtUp && !signal.aborted) await sleep(50);
     const publisher = new KafkaPublisher(kafka, logger);
     closers.add(() => publisher.close());
     await runTogether(
       [
+        (stopping) => state.run(follower, stopping),
+        // Not only once the state is read: a dead merger's open transaction hides its end until a successor aborts it.
         (stopping) => deltas.run(seat, stopping),
+        (stopping) => followReloads(member, stopping),
         (stopping) => seat.run(stopping),
         async (stopping) => {
           // Until there are directions, "from: latest" could not tell a new partition from one with a saved offset.
-          while (follower.commit === null && !stopping.aborted) await sleep(50);
+          while ((!follower.caughtUp || follower.commit === null) && !stopping.aborted) await sleep(50);
           const reading = (reader = readerFor(member, publisher, stopping));
           const report = repeat(
             () => reading.flush(),
@@ -102,7 +104,7 @@ export async function openReplica(shared: Shared, closers: Closers): Promise<Ope
     audits: seat.audits,
     async run(signal) {
       await untilAborted(signal, awaitTopics(member, signal));
-      await runTogether([(stopping) => state.run(follower, stopping), takePart], signal);
+      await takePart(signal);
     },
   };
 }
@@ -122,6 +124,19 @@ async function awaitTopics(member: Member, signal: AbortSignal): Promise<void> {
       await sleep(RETRY_MS, undefined, { signal }).catch(() => {});
     }
   }
+}
+
+/** Reloads whenever the merger has, so that no replica takes over with settings that were given up. */
+function followReloads({ shared, follower }: Member, signal: AbortSignal): Promise<void> {
+  let known: string | undefined;
+  const look = async (): Promise<void> => {
+    const [before, now] = [known, follower.caughtUp ? follower.commit?.reload : undefined];
+    known = now ?? known;
+    // A failure is logged there, and the old settings stay.
+    if (before !== undefined && before !== known && shared.monitoring === null)
+      await shared.reloader.reload().catch(() => {});
+  };
+  return repeat(look, () => RETRY_MS / 4, signal);
 }
 
 function readerFor(

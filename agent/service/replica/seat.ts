@@ -23,6 +23,9 @@ export class Seat implements Sink {
   private term: Term | null = null;
   /** Null while the seat is another's. */
   private tenure: AbortController | null = null;
+  /** Where the topic ended when last asked, and where it did as the term began. */
+  private end = Infinity;
+  private endAtStart = Infinity;
   private unpacker = new Unpacker<ToMerger>();
 
   constructor(private readonly member: Member) {}
@@ -62,7 +65,10 @@ export class Seat implements Sink {
     return this.member.follower.commit?.directions.deltasOffset ?? undefined;
   }
 
-  setBacklog(): void {}
+  setBacklog(_partition: string, messages: number): void {
+    this.end = Number(this.position) + messages;
+    this.endAtStart = Math.min(this.endAtStart, this.end);
+  }
 
   private async merge({ monitoring: { pipeline }, merger, remoteAudits }: Term, batch: SourceBatch): Promise<void> {
     let rewound = false;
@@ -72,7 +78,9 @@ export class Seat implements Sink {
       if ("result" in parcel) remoteAudits?.take(parcel.result);
       await pipeline.inTurn(() => {
         for (const delta of "deltas" in parcel ? parcel.deltas : []) {
-          const outcome = merger.take(delta, performance.now());
+          // A delta from before the term may be hours old. Its rows count, but not its word that nothing more waits.
+          const backlog = Number(offset) < this.endAtStart ? Infinity : delta.backlog;
+          const outcome = merger.take({ ...delta, backlog }, performance.now());
           rewound ||= outcome === "rewound";
           if (typeof outcome !== "string") for (const rejection of outcome) pipeline.rejections.next(rejection);
         }
@@ -103,6 +111,7 @@ export class Seat implements Sink {
       const { monitoring } = term;
       closers.add(() => ([this.term, shared.monitoring] = [null, null]));
       [this.term, shared.monitoring, this.unpacker] = [term, monitoring, new Unpacker()];
+      this.endAtStart = this.end;
       monitoring.pipeline.happenings.subscribe({ next: (news) => this.happenings.next(news), error: () => {} });
       monitoring.audits.subscribe((record) => this.audits.next(record));
       if (shared.config !== settings) await monitoring.apply(shared.config);

@@ -42,7 +42,10 @@ export interface Term {
 
 export async function openTerm(member: Member, closers: Closers, signal: AbortSignal): Promise<Term> {
   const { shared, kafka, replicas, standby, follower } = member;
-  let partitions = await surveyTopics(member);
+  // The settings have worked before, so what looks like a fault in them is waited out.
+  let partitions = await surveyTopics(member).catch((error: unknown) => {
+    throw error instanceof TermOver ? error : new TermOver("The group's topics cannot be used.", { cause: error });
+  });
   const writer = new StateWriter(kafka, shared.logger);
   closers.add(() => writer.close());
   const claim: Claim = { term: randomUUID(), url: member.url };
@@ -63,10 +66,13 @@ export async function openTerm(member: Member, closers: Closers, signal: AbortSi
   const opening: StateEntry[] = saved === null ? [[ORIGIN_KEY, origin]] : [];
   const directions = saved?.directions ?? NO_DIRECTIONS;
   let merger: Merger | undefined = undefined;
+  let [settings, reload] = [shared.config, saved?.reload ?? ""];
   const mirror: Mirror = {
     isEmpty: saved === null,
     write(changes) {
+      if (settings !== shared.config) [settings, reload] = [shared.config, randomUUID()];
       const commit: Commit = {
+        reload,
         origin,
         schema: STATE_MIGRATIONS.length,
         directions: merger?.directions() ?? directions,

@@ -47,6 +47,8 @@ export class JobSource<Job> {
       groupId: workerGroup,
       sessionTimeout: sessionTimeoutMs,
       heartbeatInterval: heartbeatMs,
+      // A worker that joins waits for the audits in progress, which would otherwise be run again.
+      rebalanceTimeout: 30 * 60_000,
       maxWaitTimeInMs: 500,
       allowAutoTopicCreation: false,
       retry: { restartOnFailure: () => Promise.resolve(false) },

@@ -32,8 +32,7 @@ export class StateFollower implements Sink {
   ) {
     this.bookmark = standby.bookmark() ?? START;
     this.position = this.bookmark.offset;
-    // It may have missed deletions. Its rows stay until the topic proves to have a state, in case they are the last.
-    if (Date.now() - this.bookmark.savedMs > DELETIONS_KEPT_MS / 2) this.startOver();
+    this.startOverIfStale();
   }
 
   get claim(): Claim | null {
@@ -49,19 +48,22 @@ export class StateFollower implements Sink {
     if (!("messages" in batch))
       throw new InputError("The state topic has a record that cannot be read. Check the brokers' disks.");
     const { messages, nextOffset = null } = batch;
+    if (messages.length > 0 && this.startOverIfStale()) return Promise.resolve({ accepted: 0, rejections: [] });
+    // Going back means that the topic was deleted and made again.
+    let fits = Number(nextOffset) >= Number(this.position);
     this.standby.atomically(() => {
-      // The topic was deleted and made again.
-      if (Number(nextOffset) < Number(this.position)) this.startOver();
-      if (messages.every((message) => this.apply(message))) {
+      fits &&= messages.every((message) => this.apply(message));
+      if (fits) {
         this.position = nextOffset;
-        const endsInPart = messages.length > 0 && isPartKey(keyOf(messages[messages.length - 1]));
-        if (messages.length > 0 && !endsInPart) this.bookmark = { ...this.bookmark, offset: nextOffset };
-      } else {
-        this.logger.warn({}, "This replica's copy is of another state than the topic's. Reading the topic anew.");
-        this.startOver();
-      }
-      this.standby.saveBookmark({ ...this.bookmark, savedMs: Date.now() });
+        const endsWhole = messages.length > 0 && !isPartKey(keyOf(messages[messages.length - 1]));
+        this.bookmark = { ...this.bookmark, savedMs: Date.now(), ...(endsWhole && { offset: nextOffset }) };
+      } else this.startOver();
+      this.standby.saveBookmark(this.bookmark);
     });
+    if (!fits) {
+      const kept = this.standby.keepSpare();
+      this.logger.warn({ kept }, "The state topic is not the one that this replica's copy came from. Reading it anew.");
+    }
     return Promise.resolve({ accepted: messages.length, rejections: [] });
   }
 
@@ -78,6 +80,14 @@ export class StateFollower implements Sink {
     this.caughtUp ||= messages === 0;
   }
 
+  /** A copy that has heard nothing for so long may have missed deletions. */
+  private startOverIfStale(): boolean {
+    const isStale = this.bookmark.origin !== null && Date.now() - this.bookmark.savedMs > DELETIONS_KEPT_MS / 2;
+    if (isStale) this.startOver();
+    return isStale;
+  }
+
+  /** The rows stay until the topic proves to have a state, in case they are the last. */
   private startOver(): void {
     [this.bookmark, this.position] = [START, null];
   }
@@ -92,7 +102,10 @@ export class StateFollower implements Sink {
     else if (key === ORIGIN_KEY) {
       this.standby.clear();
       this.bookmark = { ...this.bookmark, origin: whole.value as string, commit: null };
-    } else if (key === COMMIT_KEY) return this.takeCommit(whole.value as Commit);
+    }
+    // The topic was made anew under a running merger. The next one fills it again from its copy.
+    else if (this.bookmark.origin === null) return true;
+    else if (key === COMMIT_KEY) return this.takeCommit(whole.value as Commit);
     else this.standby.rows.apply({ key, row: whole.value as Row | null });
     return true;
   }
@@ -100,8 +113,6 @@ export class StateFollower implements Sink {
   private takeCommit(commit: Commit): boolean {
     if (commit.schema > STATE_MIGRATIONS.length)
       throw new InputError(`The group's state has schema version ${commit.schema}. Upgrade this replica's Plumbline.`);
-    // The topic was made anew under a running merger. The next one fills it again from its copy.
-    if (this.bookmark.origin === null) return true;
     this.bookmark = { ...this.bookmark, commit };
     return commit.origin === this.bookmark.origin;
   }

@@ -19,6 +19,8 @@ export interface Commit {
   readonly origin: string;
   /** The version of the SQLite schema that the rows have. */
   readonly schema: number;
+  /** Changes whenever the merger has reloaded its settings. */
+  readonly reload: string;
   readonly directions: Directions;
 }
 

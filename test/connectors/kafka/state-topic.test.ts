@@ -1,6 +1,6 @@
 // The state's way through a compacted topic, with the records in an array. test/agent/replicas.test.ts has the broker.
 import { randomBytes } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import Sqlite from "better-sqlite3";
@@ -18,7 +18,8 @@ import { scratchFolder } from "../../support/scratch.js";
 const commitOf = (origin, schema = 1) => ["commit", { origin, schema, directions: NO_DIRECTIONS }];
 
 function follow(topic) {
-  const standby = new Standby(join(scratchFolder(), "replica.db"));
+  const folder = scratchFolder();
+  const standby = new Standby(join(folder, "replica.db"));
   onTestFinished(() => standby.close());
   const follower = new StateFollower(standby, silentLogger);
   const read = (records) => follower.push({ messages: records, nextOffset: String(records.at(-1).offset + 1) });
@@ -28,7 +29,7 @@ function follow(topic) {
     return path;
   };
   for (const record of topic) read([record]);
-  return { follower, standby, read, copy };
+  return { follower, folder, read, copy };
 }
 
 function tablesIn(path) {
@@ -90,11 +91,15 @@ test("every table comes through whole, before and after compaction, and large va
 test("a copy of another state starts over, and a later schema is refused", () => {
   const { records, write } = topicOf();
   write([["origin", "one"], commitOf("one"), commitOf("another"), commitOf("one", 99)]);
-  const { follower, read } = follow(records.slice(0, 2));
+  const { follower, read, folder } = follow(records.slice(0, 2));
   expect([follower.position, follower.commit.origin]).toEqual(["2", "one"]);
   read([records[2]]);
   expect([follower.position, follower.commit]).toEqual([null, null]);
-  expect(() => read([records[3]])).toThrow("Upgrade this replica");
+  expect(readdirSync(folder).filter((name) => name.endsWith(".spare"))).toHaveLength(1);
+  // Rows and commits without their origin are passed over.
+  read([records[1]]);
+  expect(follower.commit).toBeNull();
+  expect(() => follow([records[0], records[3]])).toThrow("Upgrade this replica");
 });
 
 test("a state topic of version 1 opens whole", async () => {
