@@ -46,7 +46,7 @@ export class AuditRunner {
       const waited = Date.now() - Date.parse(audit.requestedAt) > WAIT_FOR_ROWS_MS;
       // Nobody would ask again for an audit that the agent set off itself, so that one waits as long as it takes.
       const mayGoOn = wasAskedFor(audit) || (engine.traffic.get(audit.model)?.events ?? 0) >= ENOUGH_ROWS;
-      return this.retries.isDue(String(audit.id)) && (engine.models.get(audit.model)?.windows || (waited && mayGoOn));
+      return this.retries.isDue(String(audit.id)) && mayGoOn && (engine.models.get(audit.model)?.windows || waited);
     });
   }
 

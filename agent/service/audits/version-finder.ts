@@ -10,15 +10,19 @@ import { SettledFiles } from "../../../connectors/registries/settled-files.js";
 import type { Sighting } from "../../../connectors/sqlite/sighting-table.js";
 import { InputError } from "../../../src/errors.js";
 import { fillTemplate, registeredName, registryOf, rootsOf } from "./model-places.js";
+import { FaultLog } from "./retries.js";
 import type { Surroundings } from "./surroundings.js";
 
 const PROBE_MS = 20_000;
 const V_PREFIX = /^v(?=\d)/i;
 
 export class VersionFinder {
+  private readonly faults: FaultLog;
   private readonly settled = new SettledFiles(() => this.surroundings.config().triggers.settle);
 
-  constructor(private readonly surroundings: Surroundings) {}
+  constructor(private readonly surroundings: Surroundings) {
+    this.faults = new FaultLog(surroundings.logger);
+  }
 
   /** "v2" and "2" are one version, which goes by the name that the model's events would give it. */
   spell(model: string, version: string): string {
@@ -77,8 +81,9 @@ export class VersionFinder {
       await chunks.return(undefined);
       return uri;
     }).catch((error: unknown) => {
-      // Object stores answer 403 for a key that is not there.
       if (!(error instanceof InputError)) throw error;
+      // Object stores answer 403 for a key that is not there, so a refusal ends no search. It may be the cause, though.
+      if (!(error instanceof Absent)) this.faults.warn({ model, version }, "urlTemplate gave no file.", error);
       return undefined;
     });
   }

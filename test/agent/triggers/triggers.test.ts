@@ -183,6 +183,19 @@ test("models are downloaded from the configured hosts only, and a host that is d
   expect((await agent.audit("5", `${host.url}/never.onnx`)).report.summary).toContain("HTTP 503");
 });
 
+test("an audit that the agent sets off waits for enough events, though the reference is pinned sooner", async () => {
+  const place = workplace();
+  for (const version of [1, 2]) place.add(`loan/${version}/model.onnx`, `v${version}`);
+  const agent = await auditingAgent(place, { window: 100, referenceEvents: 100, triggers: { folders: ["models"] } });
+  await agent.send(eventsOf("1", 200));
+  await agent.untilLogged(/New version queued/);
+  // This one is asked for, and queued later, so the runner has passed over the first.
+  await agent.audit("9", place.add("9.onnx"));
+  expect((await agent.audits()).map(({ state }) => state)).toEqual(["queued", "done"]);
+  await agent.send(eventsOf("1", 300));
+  await agent.untilAudits(2);
+});
+
 test("a registry that refuses one model holds up neither the others nor a local audit", async () => {
   const registry = await serve(({ url }, response) =>
     url.includes("name=loan") ? response.writeHead(403).end() : response.end('{"model_version": {"version": "2"}}'),

@@ -1,6 +1,6 @@
 // The agent with real worker processes, which the test harms.
 import { fork } from "node:child_process";
-import { getPriority } from "node:os";
+import { getPriority, setPriority } from "node:os";
 import { expect, test, vi } from "vitest";
 import { CHECK_NAMES } from "../../../src/audit/policy.js";
 import { until } from "../../support/agent.js";
@@ -68,7 +68,13 @@ test("a ledger is built at the lowest priority, and the next audit judges that a
   const place = workplace();
   const agent = await auditingAgent(place, { baseline: place.add("1.onnx"), audit, triggers: { ledgers: true } });
   let priority;
-  afterFork.push((child) => setImmediate(() => (priority = getPriority(child.pid))));
+  afterFork.push((child) =>
+    setImmediate(() => {
+      priority = getPriority(child.pid);
+      // Beside other tests it would hardly run. Only root may undo that.
+      if (process.getuid?.() === 0) setPriority(child.pid, 0);
+    }),
+  );
   await agent.send(eventsOf("1", 600));
   await agent.untilLogged(/ledger stored/);
   expect([priority, agent.logged(/ledger stored/)[0].entries]).toEqual([19, 25]);
