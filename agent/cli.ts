@@ -123,6 +123,16 @@ rejected.action(async (options: RejectedOptions) =>
   (await import("./commands/rejected.js")).rejectedCommand(configureRejected, options),
 );
 
+const backup = program
+  .command("backup")
+  .description("copy a state folder, even while its agent runs")
+  .argument("<folder>", "a new or empty folder for the copy");
+const configureBackup = addFlags(
+  backup,
+  RUN_FLAGS.filter(({ setting }) => setting === "state"),
+);
+backup.action(async (folder: string) => (await import("./commands/backup.js")).backupCommand(folder, configureBackup));
+
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>
   process.exit(error.code === "EPIPE" ? process.exitCode : INTERNAL_FAULT),

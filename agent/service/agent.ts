@@ -1,20 +1,21 @@
 // The long-running agent: alone with its SQLite files, or one replica of a group.
-import { mkdirSync } from "node:fs";
-import { join } from "node:path";
-import type { Observable } from "rxjs";
+import { type Observable, Subject } from "rxjs";
 import type { ReloadBody } from "../../connectors/http/api.js";
-import { addOperatorRoutes } from "../../connectors/http/operator-routes.js";
-import { listen } from "../../connectors/http/server.js";
-import { Inbox } from "../../connectors/sqlite/inbox.js";
-import { StateStore } from "../../connectors/sqlite/state-store.js";
+import type { Address } from "../../connectors/http/server.js";
+import { claimFolder } from "../../connectors/sqlite/state-folder.js";
+import { storageFaultOf } from "../../connectors/sqlite/storage-fault.js";
 import type { AuditRecord } from "../../src/audit/report.js";
-import { InputError, messageOf } from "../../src/errors.js";
+import { InputError } from "../../src/errors.js";
 import type { Logger } from "../../src/logger.js";
 import type { Happening } from "../../src/pipeline/engine.js";
 import { type Config, DEFAULT_ADDRESS } from "../config/schema.js";
+import { openAlone } from "./alone.js";
 import { Closers } from "./lifetime.js";
-import { openMonitoring } from "./monitoring.js";
+import { NOT_CONSUMING, type Opened } from "./opened.js";
+import { awaitRoom, DamageHandler } from "./outage.js";
 import { Shared } from "./shared.js";
+
+export { NOT_CONSUMING, type Opened };
 
 export interface Agent {
   readonly url: string;
@@ -26,10 +27,8 @@ export interface Agent {
   readonly stopped: Promise<void>;
 }
 
-/** An agent that listens, and whose parts have yet to be run. */
-export type Opened = Pick<Agent, "url" | "happenings" | "audits"> & { run(signal: AbortSignal): Promise<void> };
-
-export const NOT_CONSUMING = "Kafka is not being consumed; the log says why.";
+/** The state and all that works on it, from its opening to a stop or a fault of the disk. */
+type Stint = Opened & { readonly closers: Closers };
 
 /** Without `reread`, the agent keeps `config` for life. */
 export async function startAgent(
@@ -42,50 +41,66 @@ export async function startAgent(
   const closers = new Closers();
   closers.add(() => shared.close());
   try {
-    makeStateFolder(config.state);
-    const open = config.replicas === undefined ? openAlone : (await import("./replica/replica.js")).openReplica;
-    const opened = await open(shared, closers);
-    const { url, happenings, audits } = opened;
-    const stopped = closers.after(opened.run(signal));
-    return { url, happenings, audits, reload: () => shared.reloader.reload(), stopped };
+    closers.add(claimFolder(config.state));
+    const damage = new DamageHandler(shared);
+    const first = await open(shared, damage, config.listen ?? DEFAULT_ADDRESS);
+    const news = { happenings: new Subject<Happening>(), audits: new Subject<AuditRecord>() };
+    closers.add(() => Object.values(news).forEach((subject) => subject.complete()));
+    const stopped = closers.after(
+      serve(shared, damage, first, signal, ({ happenings, audits }) => {
+        happenings.subscribe({ next: (happening) => news.happenings.next(happening), error: () => {} });
+        audits.subscribe((record) => news.audits.next(record));
+      }),
+    );
+    return { url: first.url, ...news, reload: () => shared.reloader.reload(), stopped };
   } catch (error) {
     await closers.closeAll();
-    throw error;
+    throw forUser(error);
   }
 }
 
-async function openAlone(shared: Shared, closers: Closers): Promise<Opened> {
-  const { config, logger } = shared;
-  const kafka =
-    config.kafka && new (await import("../../connectors/kafka/source.js")).KafkaSource(config.kafka, logger);
-  const inbox = new Inbox(join(config.state, "inbox.db"));
-  closers.add(() => inbox.close());
-  const store = new StateStore(join(config.state, "state.db"), config.retention);
-  closers.add(
-    () => store.close(),
-    () => shared.close(),
-  );
-
-  const sourcesReady = (): boolean => kafka?.ready ?? true;
-  const monitoring = await openMonitoring(shared, { store, inbox, sourcesReady }, closers);
-  shared.monitoring = monitoring;
-  const { server, pipeline, audits } = monitoring;
-  addOperatorRoutes(server, shared.telemetry, () => (sourcesReady() ? null : NOT_CONSUMING));
-  // A copy, because fastify writes into it, which a reload would take for a change.
-  const url = await listen(server, { ...(config.listen ?? DEFAULT_ADDRESS) });
-  return {
-    url,
-    happenings: pipeline.happenings,
-    audits,
-    run: (signal) => monitoring.run(signal, [async (stopping) => kafka?.run(pipeline, stopping)]),
-  };
+async function open(shared: Shared, damage: DamageHandler, address: Address): Promise<Stint> {
+  const openParts =
+    shared.config.replicas === undefined ? openAlone : (await import("./replica/replica.js")).openReplica;
+  for (;;) {
+    const closers = new Closers();
+    try {
+      return { ...(await openParts(shared, closers, address)), closers };
+    } catch (error) {
+      await closers.closeAll().catch(() => {});
+      const fault = storageFaultOf(error);
+      if (fault?.kind !== "damaged") throw error;
+      damage.setAside(fault);
+    }
+  }
 }
 
-function makeStateFolder(folder: string): void {
-  try {
-    // It holds sampled rows, so it is for its owner alone.
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-  } catch (error) {
-    throw new InputError(`Cannot make the state folder ${folder}: ${messageOf(error)}. Choose another with --state.`);
+/** Runs one stint after another, on the same port. Memory is ahead of the disk after a fault, so none of it is kept. */
+async function serve(
+  shared: Shared,
+  damage: DamageHandler,
+  first: Stint,
+  signal: AbortSignal,
+  follow: (stint: Stint) => void,
+): Promise<void> {
+  const address = { ...(shared.config.listen ?? DEFAULT_ADDRESS), port: Number(new URL(first.url).port || 80) };
+  for (let next: Stint | null = first; ; next = null) {
+    try {
+      const stint: Stint = next ?? (await open(shared, damage, address));
+      if (next === null) shared.logger.info({ url: stint.url }, "Monitoring has resumed.");
+      follow(stint);
+      return await stint.closers.after(stint.run(signal));
+    } catch (error) {
+      const fault = storageFaultOf(error);
+      if (fault === undefined) throw error;
+      if (fault.kind === "damaged") damage.setAside(fault);
+      else if (!signal.aborted) await awaitRoom(shared, fault, address, signal);
+      if (signal.aborted) throw forUser(fault);
+    }
   }
+}
+
+function forUser(error: unknown): unknown {
+  const fault = storageFaultOf(error);
+  return fault === undefined ? error : new InputError(fault.message, { cause: error });
 }

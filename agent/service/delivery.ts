@@ -10,7 +10,7 @@ export interface Delivery {
 }
 
 /** Delivery over the agent's state, with no destinations or configured silences yet. */
-export function createDelivery(store: StateStore, pipeline: Pipeline, logger: Logger): Delivery {
+export function createDelivery(store: StateStore, pipeline: Pipeline, logger: Logger, now: () => number): Delivery {
   const silences = new Silences(store.silences);
   const dispatcher = new Dispatcher({
     changes: store.changes,
@@ -18,7 +18,7 @@ export function createDelivery(store: StateStore, pipeline: Pipeline, logger: Lo
     silences: () => silences.all(),
     // Only the pipeline may commit, since the summaries and offsets must go in the same transaction.
     save: () => pipeline.transact(() => {}),
-    now: Date.now,
+    now,
     logger,
   });
   return { silences, dispatcher };

@@ -7,6 +7,7 @@ const FIXED = [
   "state",
   "kafka",
   "replicas",
+  "input",
   "columns",
   "retention",
   "reference",

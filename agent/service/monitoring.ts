@@ -11,6 +11,7 @@ import { addStateRoutes } from "../../connectors/http/state-routes.js";
 import { untilAborted } from "../../connectors/kafka/waiting.js";
 import { type Destination, openDestinations } from "../../connectors/notify/destinations.js";
 import type { Inbox } from "../../connectors/sqlite/inbox.js";
+import { damagedIn } from "../../connectors/sqlite/state-folder.js";
 import type { StateStore } from "../../connectors/sqlite/state-store.js";
 import type { AgentSnapshot } from "../../connectors/telemetry/metrics.js";
 import type { AuditRecord } from "../../src/audit/report.js";
@@ -66,14 +67,15 @@ export async function openMonitoring(
       : new (await import("../../connectors/kafka/dead-letters.js")).DeadLetterFeed(kafka, store.letters, logger);
 
   const config = (): Config => shared.config;
-  const clock = { now: Date.now, idleMs: started.idleAfter, sourcesReady: () => options.sourcesReady() };
+  const { now: arrivalTime, latest: now, steadyMs } = shared.clock;
+  const clock = { now, steadyMs, idleMs: started.idleAfter, sourcesReady: () => options.sourcesReady() };
   const halfLife = (): number => config().triggers.trafficHalfLife;
   const engine = new TrafficEngine({ ...shared.reading, store, clock, merges, halfLife });
   const pipeline = new Pipeline(engine, shared.formats);
   closers.add(() => pipeline.stop());
-  const http = new HttpSource(inbox ?? (() => pipeline.transact(() => {})));
+  const http = new HttpSource(inbox ?? (() => pipeline.transact(() => {})), arrivalTime);
   const audits = createAuditing({ engine, pipeline, store, logger, config, runAudit });
-  const delivery = createDelivery(store, pipeline, logger);
+  const delivery = createDelivery(store, pipeline, logger, now);
   const { silences, dispatcher } = delivery;
   closers.add(() => dispatcher.stop());
   silences.configure(started.silences);
@@ -83,7 +85,8 @@ export async function openMonitoring(
   const server = openServer(config, logger);
   closers.add(() => server.close());
   addEventRoutes(server, http);
-  addStateRoutes(server, engine, pipeline, store, silences);
+  const damaged = (): string[] => damagedIn(started.state);
+  addStateRoutes(server, { engine, store, silences }, pipeline, damaged);
   addDashboardRoutes(server, { engine, store, silences });
   addAuditRoutes(server, store.audits, audits.request);
   addSilenceRoutes(server, silences, pipeline);
@@ -106,10 +109,11 @@ export async function openMonitoring(
         dispatcher.use(opened);
       });
     },
-    snapshot: () => snapshotOf(engine, store, delivery, reloader.lastSucceeded),
+    snapshot: () => snapshotOf(engine, store, delivery, reloader.lastSucceeded, damaged().length),
     run(signal, more) {
       const own: Part[] = [
         (stopping) => untilAborted(stopping, pipeline.stopped),
+        (stopping) => untilAborted(stopping, store.failed),
         (stopping) => http.run(pipeline, stopping),
         (stopping) => audits.run(stopping),
         (stopping) => dispatcher.run(stopping),

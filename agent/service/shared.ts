@@ -4,6 +4,7 @@ import { Formats } from "../../connectors/formats/wire-formats.js";
 import { observeAgent } from "../../connectors/telemetry/metrics.js";
 import { startTelemetry, type Telemetry } from "../../connectors/telemetry/telemetry.js";
 import type { Logger } from "../../src/logger.js";
+import { CalmClock } from "../../src/pipeline/calm-clock.js";
 import type { EngineOptions } from "../../src/pipeline/engine.js";
 import type { Config } from "../config/schema.js";
 import { readReferences } from "../read-rows.js";
@@ -15,6 +16,7 @@ import { Reloader } from "./reloader.js";
 export class Shared {
   /** Null in a replica while another one merges. */
   monitoring: Monitoring | null = null;
+  readonly clock = new CalmClock();
   readonly formats: Formats;
   readonly reloader: Reloader;
   /** How events are read and judged, following reloads. */

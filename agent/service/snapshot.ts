@@ -10,11 +10,16 @@ export function snapshotOf(
   store: StateStore,
   { silences, dispatcher }: Delivery,
   lastReloadSucceeded: boolean,
+  damagedDatabases: number,
 ): AgentSnapshot {
   const inForce = silences.inForce();
   const latest = [...models.values()].flatMap(({ windows }) => windows?.latestReports() ?? []);
   return {
     events: { accepted: progress.accepted, rejected: progress.rejected },
+    pairs: { ...progress.pairs, waiting: store.pairs.waiting },
+    gaps: progress.gaps,
+    evicted: progress.evicted,
+    damagedDatabases,
     backlog: progress.backlog,
     windows: latest,
     labelled: latest.map((report) => store.windows.labelled.find(report.model, report.version) ?? report),

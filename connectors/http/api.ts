@@ -2,8 +2,8 @@
 import type { MarkedAlert, Silence } from "../../src/alerts/silence.js";
 import type { AuditRecord } from "../../src/audit/report.js";
 import type { RejectionReason } from "../../src/events/decoded.js";
-import type { WindowReport } from "../../src/evaluation/report.js";
-import type { EventCounts, PairTally } from "../../src/pipeline/progress.js";
+import type { KeptReport } from "../../src/pipeline/kept-report.js";
+import type { EventCounts, Evictions, GapTally, PairTally } from "../../src/pipeline/progress.js";
 import type { ReferenceProfile } from "../../src/profile/reference-profile.js";
 import type { DestinationStatus } from "../notify/courier.js";
 import type { StoredAudit } from "../sqlite/audit-table.js";
@@ -17,6 +17,10 @@ export interface StatusBody {
   readonly pairs: Readonly<PairTally> & { readonly waiting: number };
   /** Unread messages per Kafka partition; null while unknown. */
   readonly lag: Readonly<Record<string, number | null>>;
+  readonly gaps: GapTally;
+  readonly evicted: Readonly<Evictions>;
+  /** The folders, within the state folder, of damaged databases that were set aside. */
+  readonly damaged: readonly string[];
 }
 
 export interface ModelBody {
@@ -34,7 +38,7 @@ export interface ModelsBody {
 }
 
 export interface WindowsBody {
-  readonly windows: readonly WindowReport[];
+  readonly windows: readonly KeptReport[];
 }
 
 export interface AlertsBody {

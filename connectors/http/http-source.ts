@@ -2,12 +2,13 @@ import { setImmediate } from "node:timers/promises";
 import type { Rejection } from "../../src/events/decoded.js";
 import type { Receipt, Sink, Source } from "../../src/pipeline/source.js";
 import type { Inbox, InboxMessage } from "../sqlite/inbox.js";
+import { storageFaultOf } from "../sqlite/storage-fault.js";
 
 const PARTITION = "http";
 const BATCH_MESSAGES = 2048;
 const MOST_WAITING_BYTES = 128 * 1024 * 1024;
 
-/** The source cannot take a request now, and has stored none of it. */
+/** The source cannot answer for a request now. */
 export class Unavailable extends Error {}
 
 interface Request {
@@ -70,8 +71,8 @@ export class HttpSource implements Source {
         await this.serve(requests, sink, nextOffset(sink));
       }
     } catch (error) {
-      for (const { reject } of [...requests, ...this.queue])
-        reject(new Unavailable("The agent has failed and is stopping."));
+      const cause = storageFaultOf(error) ? "The disk is full or failing." : "The agent has failed and is stopping.";
+      for (const { reject } of [...requests, ...this.queue]) reject(new Unavailable(cause));
       throw error;
     } finally {
       stop();

@@ -2,14 +2,12 @@ import { z } from "zod";
 import { markSilenced } from "../../src/alerts/silence.js";
 import { type ReferenceReport, reportReference } from "../../src/evaluation/reference-report.js";
 import { parseTime } from "../../src/events/time.js";
-import type { Engine } from "../../src/pipeline/engine.js";
 import type { ModelStream } from "../../src/pipeline/model-stream.js";
 import type { Pipeline } from "../../src/pipeline/pipeline.js";
 import { warmUpEvents } from "../../src/settings/model-settings.js";
 import { finiteOrNull } from "../../src/stats/descriptive.js";
 import { suggest } from "../../src/suggest.js";
-import type { Silences } from "../notify/silences.js";
-import type { StateStore } from "../sqlite/state-store.js";
+import type { AgentParts } from "./agent-parts.js";
 import type { AlertsBody, ModelBody, ModelsBody, RejectedBody, StatusBody, WindowsBody } from "./api.js";
 import { HttpError, readInput, type Server } from "./server.js";
 
@@ -27,10 +25,9 @@ const period = z
 
 export function addStateRoutes(
   server: Server,
-  engine: Engine,
+  { engine, store, silences }: AgentParts,
   pipeline: Pipeline,
-  store: StateStore,
-  silences: Silences,
+  damaged: () => string[],
 ): void {
   const modelNamed = (name: string): ModelStream => {
     const model = engine.models.get(name);
@@ -44,7 +41,9 @@ export function addStateRoutes(
       [...progress.backlog].map(([partition, messages]) => [partition, finiteOrNull(messages)]),
     );
     const pairs = { ...progress.pairs, waiting: store.pairs.waiting };
-    return { events: progress.counts(), rejectedByReason: Object.fromEntries(progress.rejected), pairs, lag };
+    const { gaps, evicted } = progress;
+    const rejectedByReason = Object.fromEntries(progress.rejected);
+    return { events: progress.counts(), rejectedByReason, pairs, lag, gaps, evicted, damaged: damaged() };
   });
 
   server.get("/v1/models", (): ModelsBody => ({ models: [...engine.models.values()].map(describeModel) }));

@@ -1,5 +1,5 @@
 import type { Logger } from "../../src/logger.js";
-import { NotYet, type Sink } from "../../src/pipeline/source.js";
+import { type Gap, NotYet, type Sink } from "../../src/pipeline/source.js";
 import { Backlogs } from "./backlogs.js";
 import type { Slice } from "./slices.js";
 
@@ -17,12 +17,27 @@ export class Feed {
   private readonly starts = new Map<string, { readonly offset: number; readonly insteadOf: string | undefined }>();
   /** With the offsets that the state had for each when it was found absent. */
   private readonly absentTopics = new Map<string, ReadonlyMap<string, string | undefined>>();
+  /** What lies before each starting point, for the state to count. */
+  private readonly gaps = new Map<string, Gap>();
+  /** The id of the topic that each partition's position is in. */
+  private readonly logIds = new Map<string, string>();
+  /** Since when each partition's next messages have been impossible to decode. */
+  private readonly blockedAt = new Map<string, number>();
 
   constructor(
     private readonly sink: Sink,
     private readonly logger: Logger,
   ) {
     this.backlogs = new Backlogs(sink);
+  }
+
+  get keepsLogIds(): boolean {
+    return this.sink.logId !== undefined;
+  }
+
+  /** When the partition that has been stuck the longest got stuck; Infinity if none is. */
+  get blockedSince(): number {
+    return Math.min(...this.blockedAt.values());
   }
 
   /** The offset to read next. The group's commits play no part. */
@@ -40,6 +55,8 @@ export class Feed {
   }
 
   assign(partitions: readonly string[]): void {
+    for (const held of [this.logIds, this.blockedAt])
+      for (const partition of held.keys()) if (!partitions.includes(partition)) held.delete(partition);
     this.backlogs.assign(partitions);
     this.sink.assigned?.(partitions);
   }
@@ -74,14 +91,30 @@ export class Feed {
     }
   }
 
+  isOfAnotherLog(partition: string, logId: string | undefined): boolean {
+    const saved = this.sink.logId?.(partition);
+    return saved !== undefined && logId !== undefined && saved !== logId;
+  }
+
+  /** Goes back to the beginning, and returns true, if the state's offset is in an earlier topic of the same name. */
+  identify(partition: string, logId: string | undefined): boolean {
+    if (logId !== undefined) this.logIds.set(partition, logId);
+    const isNew = this.isOfAnotherLog(partition, logId);
+    if (isNew) this.relocate(partition, 0);
+    return isNew;
+  }
+
   /** Goes to the partition's first offset, because its position no longer exists. */
   relocate(partition: string, firstOffset: number): void {
     const expected = this.position(partition);
     this.startAt(partition, firstOffset);
     const fields = { partition, expected, resumedAt: firstOffset };
+    const span = { from: expected, to: firstOffset };
     if (expected > firstOffset) {
+      this.gaps.set(partition, { cause: "recreated", ...span });
       this.logger.warn(fields, "The Kafka topic was recreated or truncated. Reading the partition from its beginning.");
     } else if (expected < firstOffset && this.isSeen(partition)) {
+      this.gaps.set(partition, { cause: "retention", ...span });
       this.logger.warn(
         { ...fields, lost: firstOffset - expected },
         "Kafka deleted messages before they were read. Going on after the gap; consider a longer retention.",
@@ -100,7 +133,9 @@ export class Feed {
     let taken = true;
     this.lastPush = this.lastPush.then(async () => {
       const fromOffset = from && String(from.offset);
-      const placed = { partition, topic: from?.topic, fromOffset, nextOffset: String(slice.nextOffset) };
+      const gap = this.startOf(partition) === undefined ? undefined : this.gaps.get(partition);
+      const logId = this.logIds.get(partition);
+      const placed = { partition, topic: from?.topic, fromOffset, nextOffset: String(slice.nextOffset), gap, logId };
       if ("messages" in slice) {
         await this.sink.push({ ...placed, messages: slice.messages }).catch((error: unknown) => {
           if (!(error instanceof NotYet)) throw error;
@@ -113,6 +148,9 @@ export class Feed {
       }
       // A replica's reader may yet fall back to an unseen partition. An offset that is given up could come round again.
       if (this.starts.get(partition)?.insteadOf !== undefined) this.starts.delete(partition);
+      this.gaps.delete(partition);
+      if (taken) this.blockedAt.delete(partition);
+      else if (!this.blockedAt.has(partition)) this.blockedAt.set(partition, performance.now());
     });
     this.lastPush.catch(() => (this.sinkFailed = true));
     await this.lastPush;

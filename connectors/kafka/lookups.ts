@@ -1,6 +1,7 @@
 // Questions for the brokers. None creates a topic, because the consumer's cluster is set not to.
 import type { Cluster } from "kafkajs";
 import { errorKinds } from "./diagnosis.js";
+import { METADATA, readTopicId, topicIdRequest } from "./wire/topic-id.js";
 
 const GROUP_COORDINATOR = 0;
 
@@ -23,6 +24,25 @@ export async function track(cluster: Cluster, topic: string): Promise<number[] |
 /** Unlike {@link track}, it leaves a running consumer's metadata alone. */
 export async function exists(cluster: Cluster, topic: string): Promise<boolean> {
   return found((await cluster.findControllerBroker()).metadata([topic]));
+}
+
+interface BrokerInternals {
+  readonly versions: Partial<Record<number, { minVersion: number; maxVersion: number }>>;
+  readonly connectionPool: { send(exchange: object): Promise<{ id: string | undefined }> };
+}
+
+/** What tells a topic from an earlier one of the same name. Undefined if it is absent, or the broker too old to say. */
+export async function topicId(cluster: Cluster, topic: string): Promise<string | undefined> {
+  const { versions, connectionPool } = (await cluster.findControllerBroker()) as unknown as BrokerInternals;
+  const { minVersion = 0, maxVersion = 0 } = versions[METADATA.apiKey] ?? {};
+  if (METADATA.apiVersion < minVersion || METADATA.apiVersion > maxVersion) return undefined;
+  const bytes = topicIdRequest(topic);
+  const { id } = await connectionPool.send({
+    // These two fields are all that kafkajs reads of its own encoder.
+    request: { ...METADATA, encode: () => ({ buf: bytes, buffer: bytes }) },
+    response: { decode: (payload: Buffer) => ({ id: readTopicId(payload) }), parse: (decoded: unknown) => decoded },
+  });
+  return id;
 }
 
 /** The first offset of each partition, or the one after its last committed record. */

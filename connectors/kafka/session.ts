@@ -4,7 +4,7 @@ import { messageOf } from "../../src/errors.js";
 import type { Logger } from "../../src/logger.js";
 import { KafkaClient } from "./client.js";
 import { type Feed, partitionName } from "./feed.js";
-import { edgeOffsets, exists, requireGroupAccess, track } from "./lookups.js";
+import { edgeOffsets, exists, requireGroupAccess, topicId, track } from "./lookups.js";
 import { fetchRaw, openEnvelope } from "./raw-fetch.js";
 import type { KafkaSettings } from "./settings.js";
 import { slices } from "./slices.js";
@@ -16,6 +16,8 @@ const FETCH = { maxBytesPerPartition: 4 * 2 ** 20, maxBytes: 16 * 2 ** 20, maxWa
 const METADATA_AGE_MS = 10_000;
 const UPKEEP_MS = 3000;
 const REST_MS = 500;
+/** A broker answers even an empty fetch twice a second, so this long without progress is a stall. */
+const STALL_MS = 30_000;
 
 export interface SessionEvents {
   /** Every assigned partition has answered, for the first time in this session. */
@@ -32,6 +34,8 @@ export class Session {
   private cluster!: Cluster;
   private assignment?: IMemberAssignment;
   private absentTopics: string[] = [];
+  private readonly topicIds = new Map<string, string | undefined>();
+  private progressAt = performance.now();
   private lastCommit = "";
   private announced = false;
   private over = false;
@@ -70,7 +74,10 @@ export class Session {
   }
 
   get ready(): boolean {
-    return !this.over && this.assignment !== undefined && this.feed.backlogs.allKnown;
+    if (this.over || this.assignment === undefined || !this.feed.backlogs.allKnown) return false;
+    // A member with no partition makes no fetch.
+    if (this.assigned().length === 0) return true;
+    return performance.now() - Math.min(this.progressAt, this.feed.blockedSince) < STALL_MS;
   }
 
   /** Resolves on abort, or when the set of existing topics calls for another session. Rejects on any failure. */
@@ -121,6 +128,8 @@ export class Session {
       this.feed.topicAbsent(topic);
       return false;
     }
+    await this.lookUpId(topic);
+    if (this.over) return false;
     this.feed.topicPresent(topic, partitions);
     if (this.settings.from === "latest") {
       for (const { partition, offset } of await edgeOffsets(this.cluster, topic, partitions, "latest")) {
@@ -128,6 +137,10 @@ export class Session {
       }
     }
     return true;
+  }
+
+  private async lookUpId(topic: string): Promise<void> {
+    if (this.feed.keepsLogIds) this.topicIds.set(topic, await topicId(this.cluster, topic));
   }
 
   private assign(assignment: IMemberAssignment): void {
@@ -152,6 +165,7 @@ export class Session {
   /** An open transaction counts as unread: committed records may be waiting behind it. */
   private measure(topic: string, { partition, errorCode, highWatermark }: FetchedPartition): void {
     if (this.over) return;
+    this.progressAt = performance.now();
     const name = partitionName(topic, partition);
     const unread = highWatermark - this.feed.position(name);
     this.feed.backlogs.update(name, errorCode === 0 && unread >= 0 ? unread : Infinity);
@@ -180,7 +194,11 @@ export class Session {
     try {
       // A fetch that crossed a rebalance may be for another offset. It is dropped and made again.
       if (isOurs() && askedOffset === this.feed.position(name)) {
-        if (data.errorCode === OFFSET_OUT_OF_RANGE) {
+        const isOutOfRange = data.errorCode === OFFSET_OUT_OF_RANGE;
+        // The id at hand may be seconds old, and reading a topic twice is too dear to risk on that.
+        if (isOutOfRange || this.feed.isOfAnotherLog(name, this.topicIds.get(topic))) await this.lookUpId(topic);
+        const isNewTopic = isOurs() && this.feed.identify(name, this.topicIds.get(topic));
+        if (isOutOfRange && !isNewTopic) {
           const [{ offset }] = await edgeOffsets(this.cluster, topic, [partition], "earliest");
           if (isOurs()) this.feed.relocate(name, offset);
         }
@@ -213,6 +231,7 @@ export class Session {
   private async keepUp(): Promise<void> {
     if (!this.assignment) return;
     await this.commit();
+    for (const topic of this.topicIds.keys()) if (!this.over) await this.lookUpId(topic).catch(() => {});
     for (const topic of this.absentTopics) {
       if (await exists(this.cluster, topic).catch(() => false)) return this.finish();
     }

@@ -25,7 +25,7 @@ export class KafkaSource implements Source {
     private readonly logger: Logger,
   ) {}
 
-  /** Whether the agent is in its group, and each of its partitions answered the last fetch. */
+  /** Whether the agent is in its group, each of its partitions answered the last fetch, and it is not stalled. */
   get ready(): boolean {
     return this.session?.ready ?? false;
   }

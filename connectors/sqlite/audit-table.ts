@@ -63,7 +63,7 @@ export class AuditTable {
       "UPDATE audits SET baseline_version = ?, digest = ?, report = ?, finished_ms = ? WHERE id = ?",
       baselineVersion,
       digest,
-      JSON.stringify(report),
+      JSON.stringify(this.retention.rows ? report : report && withoutExamples(report)),
       nowMs,
       id,
     );
@@ -121,4 +121,8 @@ export class AuditTable {
       report: row.report === null ? null : (JSON.parse(row.report) as AuditReport),
     }));
   }
+}
+
+function withoutExamples(report: AuditReport): AuditReport {
+  return { ...report, checks: report.checks.map((check) => ({ ...check, examples: undefined })) };
 }

@@ -1,5 +1,6 @@
 import Sqlite from "better-sqlite3";
 import { InputError, messageOf } from "../../src/errors.js";
+import { storageFaultOf } from "./storage-fault.js";
 
 export type Database = Sqlite.Database;
 export type Statement<Parameters extends unknown[], Row = unknown> = Sqlite.Statement<Parameters, Row>;
@@ -9,6 +10,8 @@ export const TEMPORARY = "";
 
 /** "Plum", so that another program's database is never taken for ours. */
 const APPLICATION_ID = 0x506c756d;
+/** What the write-ahead log shrinks to after a large transaction, or a long backup. */
+const KEPT_LOG_BYTES = 64 * 2 ** 20;
 
 /** Opens a database and brings its schema up to date. `migrations[n]` leads from version n to n + 1. */
 export function openDatabase(path: string, migrations: readonly string[], { exclusive = false } = {}): Database {
@@ -37,6 +40,7 @@ function migrate(database: Database, path: string, migrations: readonly string[]
   }
   if (isEmpty) database.pragma("page_size = 16384");
   database.pragma("journal_mode = WAL");
+  database.pragma(`journal_size_limit = ${KEPT_LOG_BYTES}`);
   database.pragma(`synchronous = ${path === TEMPORARY ? "OFF" : "FULL"}`);
   const upgrade = database.transaction(() => {
     for (const migration of migrations.slice(version)) database.exec(migration);
@@ -46,7 +50,8 @@ function migrate(database: Database, path: string, migrations: readonly string[]
   upgrade.immediate();
 }
 
-function explain(error: unknown, path: string): unknown {
+/** An error in opening `path`, with its cause and the way out. */
+export function explain(error: unknown, path: string): unknown {
   if (messageOf(error).includes("bindings file")) {
     return new InputError(
       'SQLite was not built when Plumbline was installed. Allow install scripts, then run "npm rebuild better-sqlite3".',
@@ -58,10 +63,8 @@ function explain(error: unknown, path: string): unknown {
       `${path} is in use by another agent. Stop that one, or give this one its own --state folder.`,
     );
   }
-  if (error.code === "SQLITE_NOTADB" || error.code.startsWith("SQLITE_CORRUPT")) {
-    return new InputError(
-      `${path} is damaged, and was left as it is. Restore it from a backup, or use another --state folder.`,
-    );
-  }
-  return new InputError(`${path} cannot be opened: ${error.message}. Check the folder's permissions and free space.`);
+  return (
+    storageFaultOf(error, path) ??
+    new InputError(`${path} cannot be opened: ${error.message}. Check the folder's permissions and free space.`)
+  );
 }

@@ -24,10 +24,11 @@ export class DeadLetterTable {
   }
 
   add(partition: string, rejections: readonly Rejection[], nowMs: number): void {
-    const { deadLetters } = this.retention;
+    const { deadLetters, rows } = this.retention;
     const from = this.sentPlace === null ? Math.max(0, rejections.length - deadLetters) : 0;
-    for (const { position, reason, detail, payload } of rejections.slice(from)) {
-      const kept = payload.slice(0, LIMITS.keptPayloadBytes);
+    for (const rejection of rejections.slice(from)) {
+      const { position, reason, detail } = rejection;
+      const kept = rows ? rejection.payload.slice(0, LIMITS.keptPayloadBytes) : "";
       this.sql.run(
         "INSERT INTO dead_letters VALUES (NULL, ?, ?, ?, ?, ?, ?)",
         nowMs,

@@ -23,8 +23,9 @@ export class DigestTable {
       this.keepReference(report);
   }
 
-  forgetUpTo(model: string, sequence: number): void {
-    this.sql.run("DELETE FROM window_digests WHERE model = ? AND sequence <= ?", model, sequence);
+  forget(model: string, sequences: readonly number[]): void {
+    for (const sequence of sequences)
+      this.sql.run("DELETE FROM window_digests WHERE model = ? AND sequence = ?", model, sequence);
   }
 
   /** The sequences of the model's latest windows, oldest first. */

@@ -13,20 +13,19 @@ export interface InboxMessage extends Message {
 /**
  * A log of messages that came over HTTP, kept until the state has committed them. It plays the part that a
  * broker plays for Kafka, so a request can be answered without waiting for the whole state to be saved.
- * Holding it open locks the state folder against a second agent.
  */
 export class Inbox {
   private readonly database: Database;
   private readonly sql: Statements;
 
   constructor(path: string) {
-    this.database = openDatabase(path, INBOX_MIGRATIONS, { exclusive: true });
+    this.database = openDatabase(path, INBOX_MIGRATIONS);
     this.sql = new Statements(this.database);
   }
 
   /** Durable on return. Messages before `doneBefore` are dropped in the same transaction. */
   append(messages: readonly InboxMessage[], doneBefore: number): void {
-    this.database.transaction(() => {
+    const write = this.database.transaction(() => {
       this.sql.run("DELETE FROM inbox WHERE offset < ?", doneBefore);
       for (const { offset, timestamp, value, headers } of messages)
         this.sql.run(
@@ -36,7 +35,8 @@ export class Inbox {
           value,
           headers ? JSON.stringify(headers) : null,
         );
-    })();
+    });
+    this.sql.guarded(write);
   }
 
   read(from: number, limit: number): InboxMessage[] {

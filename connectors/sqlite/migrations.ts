@@ -8,9 +8,16 @@ export const STATE_MIGRATIONS: readonly string[] = [
   CREATE TABLE profiles (model TEXT PRIMARY KEY, profile BLOB NOT NULL, rows BLOB NOT NULL) STRICT;
 
   CREATE TABLE windows (
-    model TEXT NOT NULL, sequence INTEGER NOT NULL, serial INTEGER NOT NULL, start_ms INTEGER, end_ms INTEGER,
-    report TEXT NOT NULL, outcomes BLOB NOT NULL,
+    model TEXT NOT NULL, sequence INTEGER NOT NULL, serial INTEGER, version TEXT NOT NULL, start_ms INTEGER,
+    end_ms INTEGER, report TEXT NOT NULL, outcomes BLOB,
     PRIMARY KEY (model, sequence), UNIQUE (model, serial)
+  ) STRICT;
+  CREATE INDEX single_windows ON windows (model, sequence, version) WHERE serial IS NOT NULL;
+  CREATE INDEX rolled_up_windows ON windows (model, sequence) WHERE serial IS NULL;
+  CREATE TABLE roll_ups (
+    model TEXT NOT NULL, sequence INTEGER NOT NULL, version TEXT NOT NULL, first INTEGER NOT NULL,
+    report TEXT NOT NULL, profile BLOB NOT NULL,
+    PRIMARY KEY (model, sequence)
   ) STRICT;
   CREATE TABLE summaries (
     model TEXT NOT NULL, sequence INTEGER NOT NULL, start_ms INTEGER, end_ms INTEGER, state BLOB NOT NULL,

@@ -4,6 +4,9 @@ import { durationSchema } from "../../src/settings/units.js";
 /** What the state keeps. Past each bound the oldest go first. */
 export const retentionSchema = z.strictObject({
   windows: z.int().min(1).default(3000).describe("Window reports per model."),
+  rollUps: z.int().min(0).default(400).describe("Coarser reports per model, which take the place of older windows."),
+  rollUpWindows: z.int().min(2).max(1000).default(96).describe("Windows that are merged into one coarser report."),
+  rows: z.boolean().default(true).describe("false keeps every event's row, and any part of one, off the disk."),
   summaries: z.int().min(0).default(288).describe("Windows per model whose sketches and sampled rows are kept too."),
   alerts: z.int().min(100).default(10_000).describe("Resolved alerts, and notifications waiting to be delivered."),
   audits: z.int().min(100).default(1000).describe("Finished audits."),

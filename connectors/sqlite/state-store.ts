@@ -4,6 +4,7 @@ import type { ModelUpdate, Rejection } from "../../src/events/decoded.js";
 import type { ModelStreamState } from "../../src/pipeline/model-stream.js";
 import type { ProgressState } from "../../src/pipeline/progress.js";
 import type { ReferenceStore, Store } from "../../src/pipeline/store.js";
+import { batchWithoutRows, modelWithoutRows } from "../../src/pipeline/without-rows.js";
 import { AlertTable } from "./alert-table.js";
 import { AuditTable } from "./audit-table.js";
 import { ChangeLog } from "./change-log.js";
@@ -13,6 +14,7 @@ import { type DeadLetter, DeadLetterTable } from "./dead-letter-table.js";
 import { DeliveryTable } from "./delivery-table.js";
 import { LabelTable } from "./label-table.js";
 import { LedgerTable } from "./ledger-table.js";
+import { keepRowsInMemory } from "./memory-tables.js";
 import { STATE_MIGRATIONS } from "./migrations.js";
 import { PairTable } from "./pair-table.js";
 import { RecentTable } from "./recent-table.js";
@@ -35,8 +37,14 @@ export interface Mirror {
   write(changes: readonly RowChange[]): Promise<void>;
 }
 
+/** All that a model can have left by the time it is forgotten, which is before it has a reference. */
+const TABLES_BY_MODEL = ["traffic", "version_files", "sightings", "ledgers"];
+
 /** The state in SQLite. A transaction is always open, so a write is seen at once and saved by the next commit. */
 export class StateStore implements Store {
+  readonly keepsRows: boolean;
+  /** Rejects at the first fault of the disk, whoever meets it. The store can then only be closed. */
+  readonly failed: Promise<never>;
   readonly windows: WindowTable;
   readonly labels: LabelTable;
   readonly recent: RecentTable;
@@ -59,15 +67,26 @@ export class StateStore implements Store {
   private lastCommit = Promise.resolve();
 
   constructor(path: string, retention: Retention, mirror?: Mirror) {
+    let isOpen = false;
     this.database = openDatabase(path, STATE_MIGRATIONS);
-    this.sql = new Statements(this.database);
+    let fail: (fault: Error) => void = () => {};
+    this.failed = new Promise((_, reject) => (fail = reject));
+    this.failed.catch(() => {});
+    this.sql = new Statements(this.database, (fault) => {
+      // The tables below read as they are made, and nobody could close a store whose constructor threw.
+      if (!isOpen) this.database.close();
+      fail(fault);
+    });
+    this.keepsRows = retention.rows;
+    if (!this.keepsRows) this.database.exec("PRAGMA temp_store = MEMORY; PRAGMA secure_delete = ON");
     if (mirror !== undefined) {
       this.database.pragma("synchronous = OFF");
       const rows = new KeyedRows(this.database);
       rows.watch(mirror.isEmpty);
       this.mirrorChanges = () => mirror.write(rows.takeChanges());
     }
-    this.database.exec("BEGIN IMMEDIATE");
+    this.sql.run("BEGIN IMMEDIATE");
+    if (!this.keepsRows) this.sql.guarded(() => keepRowsInMemory(this.database));
     this.recent = new RecentTable(this.sql, retention);
     this.windows = new WindowTable(this.sql, retention);
     this.labels = new LabelTable(this.sql, retention);
@@ -83,16 +102,15 @@ export class StateStore implements Store {
     this.tags = new TagTable(this.sql);
     this.traffic = new TrafficTable(this.sql);
     this.ledgers = new LedgerTable(this.sql, retention);
+    isOpen = true;
   }
 
   readonly references: ReferenceStore = {
-    save: (model, profile, reference) =>
-      void this.sql.run(
-        "INSERT OR REPLACE INTO profiles VALUES (?, ?, ?)",
-        model,
-        Buffer.from(encode(profile)),
-        encode(reference),
-      ),
+    save: (model, profile, reference) => {
+      const kept = this.keepsRows ? profile : { ...profile, sample: batchWithoutRows(profile.sample) };
+      const rows = this.keepsRows ? reference : undefined;
+      this.sql.run("INSERT OR REPLACE INTO profiles VALUES (?, ?, ?)", model, Buffer.from(encode(kept)), encode(rows));
+    },
     profile: (model) => this.decodeOne("SELECT profile AS value FROM profiles WHERE model = ?", model),
     rows: (model) => this.decodeOne("SELECT rows AS value FROM profiles WHERE model = ?", model),
   };
@@ -107,6 +125,7 @@ export class StateStore implements Store {
 
   forgetModel(name: string): void {
     this.sql.run("DELETE FROM models WHERE name = ?", name);
+    for (const table of TABLES_BY_MODEL) this.sql.run(`DELETE FROM ${table} WHERE model = ?`, name);
   }
 
   saveAlert(alert: Alert, change: AlertChange, nowMs: number): void {
@@ -133,12 +152,12 @@ export class StateStore implements Store {
       this.sql.run(
         "INSERT INTO models VALUES (?, ?) ON CONFLICT DO UPDATE SET state = excluded.state",
         name,
-        encode(state),
+        encode(this.keepsRows ? state : modelWithoutRows(state)),
       );
     }
     this.labels.expire(nowMs);
     this.recent.save();
-    this.database.exec("COMMIT; BEGIN IMMEDIATE");
+    this.sql.guarded(() => this.database.exec("COMMIT; BEGIN IMMEDIATE"));
     const release = (): void => {
       this.changes.noteCommit();
       this.letters.noteCommit();

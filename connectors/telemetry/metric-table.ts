@@ -5,17 +5,23 @@
 import type { MarkedAlert } from "../../src/alerts/silence.js";
 import type { AuditRecord, AuditReport } from "../../src/audit/report.js";
 import type { RejectionReason } from "../../src/events/decoded.js";
-import type { ColumnReport, FeatureReport, GroupReport, WindowReport } from "../../src/evaluation/report.js";
+import type { ColumnReport, FeatureReport, GroupReport } from "../../src/evaluation/report.js";
+import type { KeptReport } from "../../src/pipeline/kept-report.js";
+import type { Evictions, GapTally, PairTally } from "../../src/pipeline/progress.js";
 import type { DestinationStatus } from "../notify/courier.js";
 
 export interface AgentSnapshot {
   readonly events: { readonly accepted: number; readonly rejected: ReadonlyMap<RejectionReason, number> };
+  readonly pairs: Readonly<PairTally> & { readonly waiting: number };
+  readonly gaps: GapTally;
+  readonly evicted: Readonly<Evictions>;
+  readonly damagedDatabases: number;
   /** Unread messages by partition; Infinity while that is unknown. */
   readonly backlog: ReadonlyMap<string, number>;
   /** The latest of each live model version. */
-  readonly windows: readonly WindowReport[];
+  readonly windows: readonly KeptReport[];
   /** The latest with labels, for the figures that need them. By default, `windows`. */
-  readonly labelled?: readonly Pick<WindowReport, "model" | "version" | "performance" | "fairness">[];
+  readonly labelled?: readonly Pick<KeptReport, "model" | "version" | "performance" | "fairness">[];
   /** Those pending or firing. */
   readonly alerts: readonly MarkedAlert[];
   /** The latest finished one of each model. */
@@ -67,7 +73,7 @@ function counter(name: string, description: string, read: Metric["read"]): Metri
 }
 
 const agent: Select<AgentSnapshot, AgentSnapshot> = (snapshot) => [[snapshot]];
-const windows: Select<AgentSnapshot, WindowReport> = (snapshot) =>
+const windows: Select<AgentSnapshot, KeptReport> = (snapshot) =>
   snapshot.windows.map((window) => [window, { model: window.model, version: window.version }]);
 const features: Select<AgentSnapshot, FeatureReport> = within(windows, (window) => byKey("feature", window.features));
 const outputs: Select<AgentSnapshot, ColumnReport> = within(windows, (window) => byKey("output", window.outputs));
@@ -76,7 +82,7 @@ const groups: Select<AgentSnapshot, GroupReport> = within(attributes, (report) =
 const audits: Select<AgentSnapshot, AuditReport> = (snapshot) =>
   snapshot.audits.flatMap(({ report, model, version }) => (report ? [[report, { model, version }] as const] : []));
 const checks = within(audits, (report) => report.checks.map((check) => [check, { check: check.name }] as const));
-const labelled: Select<AgentSnapshot, Pick<WindowReport, "performance" | "fairness">> = (snapshot) =>
+const labelled: Select<AgentSnapshot, Pick<KeptReport, "performance" | "fairness">> = (snapshot) =>
   (snapshot.labelled ?? snapshot.windows).map((window) => [window, { model: window.model, version: window.version }]);
 const labelledAttributes = within(labelled, (window) => byKey("attribute", window.fairness));
 const labelledGroups = within(labelledAttributes, (report) => byKey("group", report.groups));
@@ -113,6 +119,15 @@ function countAlerts({ alerts }: AgentSnapshot): Labelled<number>[] {
   return [...counts.values()];
 }
 
+function countOverflow({ overflow, fairness }: KeptReport): Labelled<number>[] {
+  const total = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0);
+  return byKey("kind", {
+    categories: total(Object.values(overflow?.categories ?? {})),
+    columns: overflow?.columns ?? 0,
+    groups: total(Object.values(fairness).map((attribute) => attribute.overflow)),
+  });
+}
+
 function columnGauges(what: "feature" | "output", columns: Select<AgentSnapshot, ColumnReport>): Metric[] {
   return [
     // Prometheus keeps the label "quantile" for summaries.
@@ -136,8 +151,17 @@ export const METRICS: readonly Metric[] = [
   counter("events_accepted", "Events accepted.", ({ events }) => [[events.accepted]]),
   counter("events_rejected", "Events set aside.", ({ events }) => byKey("reason", { ...NO_REJECTIONS, ...Object.fromEntries(events.rejected) })),
   gauge("lag_messages", "Messages not read yet.", agent, (a) => byKey("partition", Object.fromEntries(a.backlog))),
+  counter("gaps", "Jumps in a partition's offsets.", ({ gaps }) => byKey("cause", gaps.byCause)),
+  counter("messages_lost", "Messages that Kafka deleted before they were read.", ({ gaps }) => [[gaps.lostMessages]]),
+  counter("evicted", "Models and versions that gave up their place at a cap.", ({ evicted }) => byKey("kind", { ...evicted })),
+  gauge("damaged_databases", "Databases that were set aside and are still in the state folder.", agent, (a) => a.damagedDatabases),
+  counter("calls_paired", "Logged calls whose request and response met.", ({ pairs }) => [[pairs.paired]]),
+  counter("halves_duplicate", "Logged requests and responses that came again.", ({ pairs }) => [[pairs.duplicates]]),
+  counter("halves_unpaired", "Logged requests and responses that were given up on.", ({ pairs }) => byKey("side", { request: pairs.unpairedRequests, response: pairs.unpairedResponses })),
+  gauge("halves_waiting", "Logged requests and responses that wait for their other half.", agent, (a) => a.pairs.waiting),
 
   gauge("window_events", "Events in the latest window.", windows, (w) => w.count),
+  gauge("window_overflow", "Values in the latest window that met a cap.", windows, countOverflow),
   gauge("window_end_timestamp_seconds", "When the latest window ended.", windows, (w) => Date.parse(w.end ?? "") / 1000),
   ...columnGauges("feature", features),
   ...columnGauges("output", outputs),

@@ -4,7 +4,7 @@ import { type ClassNames, decodeMessages, type DecodeOptions } from "../events/d
 import type { Decoded } from "../events/decoded.js";
 import { LIMITS } from "../events/limits.js";
 import { slicesOf } from "./slices.js";
-import type { SourceBatch, WireFormats } from "./source.js";
+import type { SourceBatch, Step, WireFormats } from "./source.js";
 
 export interface DecoderOptions {
   /** Null in a replay, where no time is too late. */
@@ -29,13 +29,11 @@ export class Decoder {
   }
 
   /** The batch in pieces of bounded size, each decoded only when it is asked for. */
-  async *slices(
-    batch: SourceBatch,
-    formats?: WireFormats,
-  ): AsyncGenerator<{ decoded: Decoded; partition: string; nextOffset?: string }> {
+  async *slices(batch: SourceBatch, formats?: WireFormats): AsyncGenerator<Step & { decoded: Decoded }> {
     for (const slice of slicesOf(batch)) {
       const read = "messages" in slice ? await formats?.readerFor(slice.messages, slice.topic) : undefined;
-      yield { decoded: this.decode(slice, read), partition: slice.partition, nextOffset: slice.nextOffset };
+      const { partition, nextOffset, logId, gap } = slice;
+      yield { decoded: this.decode(slice, read), partition, nextOffset, logId, gap };
     }
   }
 

@@ -20,12 +20,14 @@ import { pairHalves, rejectUnpaired } from "./pairing.js";
 import { Progress } from "./progress.js";
 import { fingerprintsOf, RecentEvents } from "./recent-events.js";
 import { rejectRows } from "./reject-rows.js";
-import type { Receipt, SourceBatch } from "./source.js";
+import type { Receipt, Step } from "./source.js";
 import type { Store } from "./store.js";
 
 /** A live clock lets idle partitions and silent models be noticed. A replay has none: only event time moves. */
 export interface LiveClock {
   now(): number;
+  /** Measures every wait, so that a step of `now` ends none. Leave it out only if `now` never steps. */
+  steadyMs?(): number;
   /** How long a caught-up partition may send nothing before windows stop waiting for it. */
   readonly idleMs: number;
   /** False while a source has yet to say what it holds, when quiet proves nothing. */
@@ -64,6 +66,7 @@ export class Engine {
   private readonly changed = new Set<ModelStream>();
   private happenings: Happening[] = [];
   private progressed = false;
+  private readonly steadyOriginMs: number;
 
   constructor(private readonly options: EngineOptions) {
     this.decoder = new Decoder(options);
@@ -71,7 +74,8 @@ export class Engine {
     this.recent = new RecentEvents(options.clock === null ? 0 : options.store.recent.capacity);
     for (const fingerprints of options.store.recent.load()) for (const one of fingerprints) this.recent.add(one);
     const { progress, models } = options.store.load();
-    this.progress = new Progress(this.now(), progress);
+    this.steadyOriginMs = (progress?.steadyMs ?? this.now()) - (options.clock?.steadyMs?.() ?? 0);
+    this.progress = new Progress(this.steady(), progress);
     this.durableOffsets = new Map(this.progress.offsets);
     for (const [name, state] of models) this.addModel(name, state);
   }
@@ -96,15 +100,16 @@ export class Engine {
       );
   }
 
-  ingest({ partition, nextOffset }: Pick<SourceBatch, "partition" | "nextOffset">, arrived: Decoded): Receipt {
+  ingest(step: Step, arrived: Decoded): Receipt {
     const { store } = this.options;
+    const { partition } = step;
     const decoded = this.pair(partition, arrived);
-    const nowMs = this.now();
+    const [nowMs, steadyMs] = [this.now(), this.steady()];
     const refused: Rejection[][] = [];
     const refuse = (position: number, message: object, detail = TOO_MANY_MODELS): void =>
       void refused.push([{ reason: "limit", detail, position, payload: JSON.stringify(message) }]);
 
-    this.progress.observe(partition, arrived.batches, nowMs);
+    this.progress.observe(partition, arrived.batches, steadyMs);
     const { fresh, repeats, keep } = this.recent.sift(decoded.batches);
     refused.push([...repeats]);
     for (const [name, batches] of groupBy(fresh, ({ model }) => model)) {
@@ -115,13 +120,13 @@ export class Engine {
         );
       else {
         endSilence(model, nowMs);
-        refused.push(model.ingest({ partition, batches }, nowMs));
+        refused.push(model.ingest({ partition, batches }, steadyMs));
       }
     }
     store.recent.add(keep(refused.flat()));
     for (const [name, labels] of groupBy(decoded.labels, ({ model }) => model)) {
       // A label may wait for a model that has yet to be seen, but it does not make one.
-      const joined = store.labels.addLabels(name, labels, nowMs);
+      const joined = store.labels.addLabels(name, labels, steadyMs);
       if (joined.length > 0) this.modelNamed(name)?.windows?.credit(joined);
     }
     for (const update of decoded.updates) {
@@ -139,7 +144,7 @@ export class Engine {
     const rejections = [...decoded.rejections, ...refused.flat()].sort((a, b) => a.position - b.position);
     this.progress.accepted += accepted;
     this.setAside(partition, rejections);
-    if (nextOffset !== undefined) this.progress.offsets.set(partition, nextOffset);
+    this.progress.move(step, nowMs);
     this.progressed = true;
     this.advance();
     return { accepted, rejections };
@@ -148,30 +153,30 @@ export class Engine {
   /** Ends warm-ups, closes the windows that are due, and notices silence. */
   advance(): void {
     const { clock } = this.options;
-    const nowMs = this.now();
+    const [nowMs, steadyMs] = [this.now(), this.steady()];
     const idleMs = clock?.sourcesReady() ? clock.idleMs : Infinity;
-    const partitionsMs = this.progress.timeMs(nowMs, idleMs);
+    const partitionsMs = this.progress.timeMs(steadyMs, idleMs);
     const caughtUp =
       idleMs !== Infinity && [...this.progress.backlog.values()].every((messages) => messages < Infinity);
     const unread = this.progress.unread();
     // The other half may be among the unread messages, however long ago this one came.
-    this.expireHalves(nowMs, idleMs === Infinity ? -Infinity : Math.min(...unread.values()));
+    this.expireHalves(steadyMs, idleMs === Infinity ? -Infinity : Math.min(...unread.values()));
     for (const model of this.models.values()) {
-      if (model.endWarmUp(nowMs, unread)) this.changed.add(model);
-      const ownMs = model.clock.isIdle(nowMs, idleMs) ? model.clock.coastingTimeMs(nowMs) : model.clock.timeMs;
+      if (model.endWarmUp(steadyMs, unread)) this.changed.add(model);
+      const ownMs = model.clock.isIdle(steadyMs, idleMs) ? model.clock.coastingTimeMs(steadyMs) : model.clock.timeMs;
       // A producer whose clock runs ahead must not close the windows that others are still filling.
       const reachedMs = Math.min(partitionsMs, ownMs, clock === null ? Infinity : nowMs);
       const latenessMs = model.context.settings().lateness ?? (clock === null ? Infinity : LIVE_LATENESS_MS);
       const closedBefore = model.windows?.closedCount;
       model.windows?.closeDue(latenessMs === Infinity ? -Infinity : reachedMs - latenessMs);
-      if (model.windows?.closedCount !== closedBefore || (caughtUp && watchForSilence(model, nowMs)))
+      if (model.windows?.closedCount !== closedBefore || (caughtUp && watchForSilence(model, steadyMs, nowMs)))
         this.changed.add(model);
     }
   }
 
   /** At the end of a replay: closes every window. Returns the first of the halves that were left unpaired. */
   finish(): Rejection[] {
-    for (const name of this.models.keys()) this.modelNamed(name)?.finish(this.now());
+    for (const name of this.models.keys()) this.modelNamed(name)?.finish(this.steady());
     const first = this.expireHalves(Infinity, Infinity);
     while (this.options.store.pairs.waiting > 0) this.expireHalves(Infinity, Infinity);
     return first;
@@ -194,7 +199,8 @@ export class Engine {
   /** Saves everything in one transaction, and returns what may now be told. */
   commit(): Happening[] {
     const states = new Map([...this.changed].map((model) => [model.context.name, model.toState()]));
-    this.options.store.commit(this.progress.toState(), states, this.now());
+    const steadyMs = this.steady();
+    this.options.store.commit(this.progress.toState(steadyMs), states, steadyMs);
     this.durableOffsets = new Map(this.progress.offsets);
     this.changed.clear();
     this.progressed = false;
@@ -210,7 +216,7 @@ export class Engine {
   protected pair(partition: string, decoded: Decoded): Decoded {
     if (decoded.halves === undefined || decoded.halves.length === 0) return decoded;
     const { store, layoutOf = () => ({}) } = this.options;
-    const nowMs = this.now();
+    const nowMs = this.steady();
     this.progress.observe(partition, [{ times: Float64Array.from(decoded.halves, ({ timeMs }) => timeMs) }], nowMs);
     const state = { pairs: store.pairs, tally: this.progress.pairs, nowMs };
     return pairHalves(decoded, state, this.decoder.optionsFor(partition), layoutOf);
@@ -237,6 +243,12 @@ export class Engine {
     return this.options.clock?.now() ?? 0;
   }
 
+  /** The time that agents have run on this state, added to the wall time at which it was made. */
+  private steady(): number {
+    const { clock } = this.options;
+    return clock?.steadyMs ? Math.floor(this.steadyOriginMs + clock.steadyMs()) : this.now();
+  }
+
   /** The model, marked as changed; null when it is new and there is no room. */
   private modelNamed(name: string): ModelStream | null {
     const model = this.models.get(name) ?? (this.makeRoom() ? this.addModel(name) : null);
@@ -249,10 +261,11 @@ export class Engine {
     if (this.models.size < LIMITS.models) return true;
     const abandoned = [...this.models.values()].find(
       ({ windows, clock, context }) =>
-        windows === null && clock.isIdle(this.now(), ABANDONED_MS) && context.book.open().length === 0,
+        windows === null && clock.isIdle(this.steady(), ABANDONED_MS) && context.book.open().length === 0,
     );
     if (abandoned === undefined) return false;
     this.changed.delete(abandoned);
+    this.progress.evicted.models++;
     this.options.store.forgetModel(abandoned.context.name);
     return this.models.delete(abandoned.context.name);
   }
@@ -277,9 +290,10 @@ export class Engine {
           if (report.sequence === 0) logFirstWindow(logger, report, this.options.settingsOf(name));
           this.happenings.push({ type: "window", report });
         },
+        onEvicted: () => void this.progress.evicted.versions++,
         onPinned: (profile, unusedFile) => logPinned(logger, name, profile, this.options.settingsOf(name), unusedFile),
       },
-      this.now(),
+      this.steady(),
       state,
     );
     this.models.set(name, model);

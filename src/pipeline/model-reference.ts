@@ -50,7 +50,7 @@ export function fileDigest(file: ReferenceRows | undefined): string | null {
 /** A reference from the row samples of closed windows, given newest first. */
 export function referenceOfPeriod(summaries: Iterable<WindowSummaryState>, fromMs: number, toMs: number): Reference {
   const collector = new ReferenceCollector();
-  for (const { sample, count } of summaries) if (sample.rows !== null) collector.add(sample.rows, count);
+  for (const { sample, count } of summaries) if (sample.rows?.length) collector.add(sample.rows, count);
   const inputs = collector.finish("chosen period");
   if (inputs === null || inputs.rows.length < LEAST_PERIOD_ROWS) {
     const period = `${new Date(fromMs).toISOString()} to ${new Date(toMs).toISOString()}`;

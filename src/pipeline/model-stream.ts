@@ -102,8 +102,9 @@ export class ModelStream {
 
   /** Learns the profile again if the settings that shape it have changed, or there is a new file. */
   applySettings(newFile?: ReferenceRows): void {
-    const stored = this.windows && this.context.store.references.rows(this.context.name);
-    if (!stored) return;
+    if (this.windows === null) return;
+    const stored = this.context.store.references.rows(this.context.name) ?? this.fileAsReference(this.windows.profile);
+    if (stored === undefined) return this.windows.restart(this.windows.profile);
     const { inputs, scored } = newFile ? withFile(stored, newFile) : stored;
     const clean = (part: ReferenceRows): ReferenceRows => ({ ...part, rows: this.context.clean(part.rows) });
     this.pin({ inputs: clean(inputs), scored: scored && clean(scored) });
@@ -114,6 +115,8 @@ export class ModelStream {
     const { name, store } = this.context;
     if (this.windows === null)
       throw new InputError(`Model "${name}" is still warming up, so it has no closed windows to pin.`);
+    if (!store.keepsRows)
+      throw new InputError("A period is pinned from its sampled rows, and retention.rows is false.");
     this.pin(referenceOfPeriod(store.windows.summaries(name, { fromMs, toMs }), fromMs, toMs));
   }
 
@@ -136,7 +139,8 @@ export class ModelStream {
       rows += sample.rows.length;
     }
     if (rows === 0 && version !== undefined) return null;
-    if (rows === 0) return this.context.referenceFile?.rows ?? this.windows?.profile.sample ?? null;
+    if (rows === 0)
+      return [this.context.referenceFile?.rows, this.windows?.profile.sample].find((some) => some?.length) ?? null;
     const all = concatBatches(batches);
     return selectRows(
       all,
@@ -154,6 +158,13 @@ export class ModelStream {
       clock: this.clock.toState(),
       fileDigest: this.fileDigest,
     };
+  }
+
+  /** When the reference's rows were not stored, a file that has all of its columns can stand for them. */
+  private fileAsReference({ sample, outputs }: ReferenceProfile): Reference | undefined {
+    const file = this.context.referenceFile && spelledAs(this.context.referenceFile, sample);
+    const isWhole = file && fileFits(file, sample) && outputs.every(({ schema }) => file.rows.outputs.has(schema.name));
+    return isWhole ? { inputs: file, scored: null } : undefined;
   }
 
   private pin(reference: Reference): void {

@@ -10,12 +10,14 @@ import type { WindowSpec } from "../settings/units.js";
 import type { OpenWindow } from "../windows/open-window.js";
 import type { SummarisedBatch } from "../windows/summarised-batch.js";
 import { WindowSet, type WindowSetState, windowStartOf } from "../windows/window-set.js";
+import { type KeptReport, rollUp, withOverflow } from "./kept-report.js";
 import type { Joined, Store } from "./store.js";
 import { VersionJudge, type VersionJudgeState } from "./version-judge.js";
 
 export interface ModelWindowsState {
   readonly windows: WindowSetState;
   readonly nextSequence: number;
+  readonly rollUpFrom: number;
   readonly versions: ReadonlyMap<
     string,
     { readonly judge: VersionJudgeState; readonly heardAt: number; readonly latestSerial: number }
@@ -26,7 +28,7 @@ interface LiveVersion {
   readonly judge: VersionJudge;
   /** How many of the model's windows had closed when this version last sent a row. */
   heardAt: number;
-  latest: WindowReport | null;
+  latest: KeptReport | null;
   latestSerial: number;
 }
 
@@ -38,6 +40,8 @@ export interface ModelContext {
   readonly merges: boolean;
   settings(): ModelSettings;
   onWindow(report: WindowReport): void;
+  /** A version has given up its place to a new one. */
+  onEvicted(): void;
 }
 
 /** A version is retired, and its alerts end, once it has sent nothing while this many windows of others closed. */
@@ -47,6 +51,8 @@ const RETIRE_AFTER_WINDOWS = 20;
 export class ModelWindows {
   private set: WindowSet;
   private nextSequence: number;
+  /** The first window that is in no roll-up yet. */
+  private rollUpFrom: number;
   private readonly versions = new Map<string, LiveVersion>();
 
   constructor(
@@ -56,6 +62,7 @@ export class ModelWindows {
   ) {
     this.set = state ? new WindowSet(profile, state.windows) : WindowSet.start(profile, context.settings().window);
     this.nextSequence = state?.nextSequence ?? 0;
+    this.rollUpFrom = state?.rollUpFrom ?? this.nextSequence;
     for (const [version, live] of state?.versions ?? []) {
       const latest = context.store.windows.find(context.name, live.latestSerial)?.report ?? null;
       this.versions.set(version, { ...live, latest, judge: new VersionJudge(context.book, live.judge) });
@@ -81,7 +88,7 @@ export class ModelWindows {
     return [...this.versions.keys()];
   }
 
-  latestReports(): WindowReport[] {
+  latestReports(): KeptReport[] {
     return [...this.versions.values()].flatMap(({ latest }) => latest ?? []);
   }
 
@@ -101,7 +108,10 @@ export class ModelWindows {
       latestSerial: -1,
     };
     this.versions.delete(batch.version);
-    if (this.versions.size >= LIMITS.versions) this.retire(this.liveVersions()[0]);
+    if (this.versions.size >= LIMITS.versions) {
+      this.retire(this.liveVersions()[0]);
+      this.context.onEvicted();
+    }
     this.versions.set(batch.version, live);
     live.heardAt = this.nextSequence;
     const { placed, late } = this.set.place(this.context.merges ? "" : partition, batch);
@@ -169,6 +179,7 @@ export class ModelWindows {
     if (profile.id === this.profile.id && JSON.stringify(spec) === JSON.stringify(this.set.spec)) return;
     this.close(this.set.takeUnfinished());
     if (profile.id !== this.profile.id) {
+      this.rollUp();
       this.context.book.clearWhere(({ kind }) => kind !== "fairness", this.lastEnd());
       for (const { judge } of this.versions.values()) judge.forgetReference();
     }
@@ -177,13 +188,14 @@ export class ModelWindows {
   }
 
   toState(): ModelWindowsState {
+    if (!this.context.store.keepsRows) for (const window of this.set.windows()) window.summariseWaiting();
     const versions = new Map(
       [...this.versions].map(([version, { judge, heardAt, latestSerial }]) => [
         version,
         { judge: judge.toState(), heardAt, latestSerial },
       ]),
     );
-    return { windows: this.set.toState(), nextSequence: this.nextSequence, versions };
+    return { windows: this.set.toState(), nextSequence: this.nextSequence, rollUpFrom: this.rollUpFrom, versions };
   }
 
   private lastEnd(): string | null {
@@ -194,6 +206,15 @@ export class ModelWindows {
     );
   }
 
+  /** Done while the summaries and their profile are still at hand, which is long before the result is shown. */
+  private rollUp(): void {
+    const { name, store } = this.context;
+    const parts = store.windows.rollUpSize === Infinity ? [] : store.windows.partsFrom(name, this.rollUpFrom);
+    for (const report of rollUp(name, parts, this.profile, this.context.settings().alerts))
+      store.windows.addRollUp(report, this.profile.outcome);
+    this.rollUpFrom = this.nextSequence;
+  }
+
   private close(windows: readonly OpenWindow[]): void {
     const { name: model, store } = this.context;
     const rules = this.context.settings().alerts;
@@ -201,8 +222,9 @@ export class ModelWindows {
       const { place } = window;
       const summary = window.close();
       const evaluation = evaluateWindow(summary, rules, { model, sequence: this.nextSequence++, place });
-      const { report } = evaluation;
+      const report = withOverflow(evaluation.report, summary);
       store.windows.add(place.serial, { report, outcomes: summary.outcomes.toState() }, () => summary.toState());
+      if (this.nextSequence - this.rollUpFrom >= store.windows.rollUpSize) this.rollUp();
       this.context.onWindow(report);
       const live = this.versions.get(place.version);
       if (live === undefined) continue;

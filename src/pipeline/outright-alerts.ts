@@ -10,7 +10,7 @@ const AUDIT = "audit";
 const COUNT_WINDOW_SILENCE_MS = 15 * 60_000;
 
 /** Returns whether anything changed. Call it only while the sources are connected and caught up. */
-export function watchForSilence({ context, clock, windows }: ModelStream, nowMs: number): boolean {
+export function watchForSilence({ context, clock, windows }: ModelStream, steadyMs: number, nowMs: number): boolean {
   const { window, alerts } = context.settings();
   if (windows === null || alerts.disable.includes("quality") || context.book.isRaised(SILENCE)) return false;
   const usual = Math.max(
@@ -18,8 +18,8 @@ export function watchForSilence({ context, clock, windows }: ModelStream, nowMs:
     2 * windows.profile.longestGapMs,
   );
   const limit = alerts.quality.silentAfter ?? usual;
-  if (!clock.isIdle(nowMs, limit)) return false;
-  const since = isoTime(clock.heardMs);
+  if (!clock.isIdle(steadyMs, limit)) return false;
+  const since = isoTime(nowMs - (steadyMs - clock.heardMs));
   context.book.raise(
     SILENCE,
     { model: context.name, version: "", name: `silent since ${since}`, start: since, end: isoTime(nowMs) },

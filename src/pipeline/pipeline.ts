@@ -24,10 +24,12 @@ interface Work {
 }
 
 const TICK_MS = 250;
-/** How long rows, and closed windows or alerts, may go unsaved. */
-const SAVE_AFTER_MS = { nothing: Infinity, rows: 2000, news: 200 };
+/** How long rows, and closed windows or alerts, may go unsaved. An idle state is saved too, since that expires labels. */
+const SAVE_AFTER_MS = { nothing: 3_600_000, rows: 2000, news: 200 };
 /** Commits take at most this share of the time, however large the state. */
 const COMMIT_SHARE = 0.1;
+/** Even an idle pipeline takes a step at every tick, so this long without one means that it is stuck. */
+const STUCK_MS = 30_000;
 
 /**
  * The one path that every source feeds: decode, summarise, evaluate, commit, tell. Work is done strictly in
@@ -46,6 +48,7 @@ export class Pipeline implements Sink {
   private refusal: Error | null = null;
   private committedAt = performance.now();
   private commitCostMs = 0;
+  private steppedAt = performance.now();
 
   constructor(
     private readonly engine: Engine,
@@ -68,6 +71,10 @@ export class Pipeline implements Sink {
       for (const reject of this.waiting) reject(error);
     });
     happenings.connect();
+  }
+
+  get isStuck(): boolean {
+    return performance.now() - this.steppedAt > STUCK_MS;
   }
 
   async push(batch: SourceBatch): Promise<Receipt> {
@@ -120,6 +127,10 @@ export class Pipeline implements Sink {
     return this.engine.progress.offsets.get(partition);
   }
 
+  logId(partition: string): string | undefined {
+    return this.engine.progress.logIds.get(partition);
+  }
+
   durableOffset(partition: string): string | undefined {
     return this.engine.durableOffset(partition);
   }
@@ -154,6 +165,7 @@ export class Pipeline implements Sink {
       this.committedAt = performance.now();
       this.commitCostMs = this.committedAt - start;
     }
+    this.steppedAt = performance.now();
     done?.();
     return told;
   }

@@ -15,7 +15,7 @@ export function* slicesOf(batch: SourceBatch): Iterable<SourceBatch> {
   for (let next = 0; next < messages.length; next++) {
     if (bytes >= MOST_BYTES || next - start === MOST_MESSAGES) {
       const nextOffset = batch.nextOffset === undefined ? undefined : String(messages[next].offset);
-      yield { ...batch, messages: messages.slice(start, next), nextOffset };
+      yield { ...batch, messages: messages.slice(start, next), nextOffset, gap: undefined };
       [start, bytes] = [next, 0];
     }
     bytes += messages[next].value?.length ?? 0;

@@ -15,6 +15,14 @@ export interface Message {
   readonly timestamp?: string | number;
 }
 
+/** A jump in a partition, from the offset that was to be read to the one that reading went on at. */
+export interface Gap {
+  /** `retention`: the messages between were deleted unread. `recreated`: the log began again, or was cut back. */
+  readonly cause: "retention" | "recreated";
+  readonly from: number;
+  readonly to: number;
+}
+
 interface Placed {
   /** An ordered log of messages: "kafka:TOPIC:3", "http" or "file". */
   readonly partition: string;
@@ -24,7 +32,14 @@ interface Placed {
   readonly fromOffset?: string;
   /** Where to resume after this batch. It is saved with the state that the batch changed. */
   readonly nextOffset?: string;
+  /** Tells the log that `nextOffset` is in from an earlier one of the same name. It is saved with it. */
+  readonly logId?: string;
+  /** What came before the batch. */
+  readonly gap?: Gap;
 }
+
+/** How far a batch takes its partition. */
+export type Step = Pick<Placed, "partition" | "nextOffset" | "logId" | "gap">;
 
 /** Messages for the pipeline to decode, or rows that the source has already put in columns. */
 export type SourceBatch = Placed & ({ readonly messages: readonly Message[] } | { readonly decoded: Decoded });
@@ -52,6 +67,8 @@ export interface Sink {
   push(batch: SourceBatch): Promise<Receipt>;
   /** The first offset not yet processed, in this run or an earlier one. A source must resume exactly there. */
   nextOffset(partition: string): string | undefined;
+  /** The `logId` that came with that offset. */
+  logId?(partition: string): string | undefined;
   /** The first offset not yet in durable state. Only this may be acknowledged to a broker. */
   durableOffset(partition: string): string | undefined;
   /**

@@ -3,10 +3,10 @@ import type { AlertChange } from "../alerts/alert-book.js";
 import type { Half } from "../events/calls/half.js";
 import type { ColumnBatch } from "../events/column-batch.js";
 import type { LateLabel, ModelUpdate, Rejection } from "../events/decoded.js";
-import type { WindowReport } from "../evaluation/report.js";
-import type { OutcomeSummaryState } from "../outcomes/outcome-summary.js";
+import type { OutcomeProfile, OutcomeSummaryState } from "../outcomes/outcome-summary.js";
 import type { Reference, ReferenceProfile } from "../profile/reference-profile.js";
 import type { WindowSummaryState } from "../windows/window-summary.js";
+import type { KeptReport, RollUpPart } from "./kept-report.js";
 import type { ModelStreamState } from "./model-stream.js";
 import type { ProgressState } from "./progress.js";
 
@@ -15,6 +15,8 @@ import type { ProgressState } from "./progress.js";
  * the windows, alerts and offsets are all as they were at one moment.
  */
 export interface Store {
+  /** When false, it drops every row from what it is given to save. */
+  readonly keepsRows: boolean;
   readonly references: ReferenceStore;
   readonly windows: WindowStore;
   readonly labels: LabelStore;
@@ -43,15 +45,22 @@ export interface RecentStore {
 export interface ReferenceStore {
   save(model: string, profile: ReferenceProfile, reference: Reference): void;
   profile(model: string): ReferenceProfile | undefined;
+  /** Undefined too when rows are not kept. */
   rows(model: string): Reference | undefined;
 }
 
 export interface StoredWindow {
-  readonly report: WindowReport;
+  readonly report: KeptReport;
   readonly outcomes: OutcomeSummaryState;
 }
 
 export interface WindowStore {
+  /** How many windows make a roll-up; Infinity when none is made. */
+  readonly rollUpSize: number;
+  /** The windows from a sequence on whose summaries are kept, oldest first. */
+  partsFrom(model: string, sequence: number): Iterable<RollUpPart>;
+  /** It takes its windows' place once they expire. `profile` reads the labels that they get until then. */
+  addRollUp(report: KeptReport, profile: OutcomeProfile): void;
   add(serial: number, window: StoredWindow, summary: () => WindowSummaryState): void;
   /** Undefined once it has expired. */
   find(model: string, serial: number): StoredWindow | undefined;

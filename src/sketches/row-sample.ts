@@ -18,7 +18,9 @@ export class RowSample implements Sketch<ColumnBatch, RowSampleState> {
 
   static fromState(state: RowSampleState): RowSample {
     const sample = new RowSample(state.capacity);
-    if (state.rows !== null) sample.add(state.rows);
+    // A sample that was saved without its rows still has their columns.
+    if (state.rows?.length === 0) sample.batches = [state.rows];
+    else if (state.rows !== null) sample.add(state.rows);
     return sample;
   }
 

@@ -1,3 +1,4 @@
+import { cellAt, type Column } from "../events/column.js";
 import { type ColumnBatch, type Columns, LABEL, PREDICTION, SCORE } from "../events/column-batch.js";
 import { LIMITS } from "../events/limits.js";
 import type { ReferenceProfile } from "../profile/reference-profile.js";
@@ -9,6 +10,9 @@ type Field = "features" | "attributes" | "outputs";
 
 /** Caps the column names of rows that will be joined, so that events which each bring new names cannot fill memory. */
 export class ColumnGate {
+  /** How many values it has turned away. */
+  dropped = 0;
+
   private constructor(
     private readonly names: Record<Field, Set<string>>,
     private readonly most: Record<Field, number>,
@@ -36,9 +40,9 @@ export class ColumnGate {
     const admitted = (field: Field): Columns => {
       const names = this.names[field];
       let all = true;
-      for (const name of batch[field].keys()) {
+      for (const [name, column] of batch[field]) {
         if (names.size < this.most[field]) names.add(name);
-        else all &&= names.has(name);
+        else if (!names.has(name)) [all, this.dropped] = [false, this.dropped + countValues(column)];
       }
       return all ? batch[field] : new Map([...batch[field]].filter(([name]) => names.has(name)));
     };
@@ -49,4 +53,10 @@ export class ColumnGate {
       outputs: admitted("outputs"),
     };
   }
+}
+
+function countValues(column: Column): number {
+  let values = 0;
+  for (let row = 0; row < column.numbers.length; row++) if (cellAt(column, row) !== null) values++;
+  return values;
 }

@@ -6,7 +6,7 @@ export type EventClockState = readonly number[];
 export const REMEMBERED_TIMES = 9;
 
 export class EventClock {
-  /** `heardMs` is the wall time of the last event. A restored clock counts from its start, not from before. */
+  /** `heardMs` is when the last event came, on a clock that never steps. A restored clock counts from its start, not from before. */
   constructor(
     public heardMs: number,
     private times: EventClockState = [],

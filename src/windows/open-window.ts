@@ -24,6 +24,8 @@ export interface OpenWindowState {
     { readonly summary: WindowSummaryState | null; readonly waiting: ColumnBatch | null }
   >;
   readonly lateLabels: OutcomeSummaryState;
+  /** Values of columns that there was no room for. */
+  readonly dropped: number;
 }
 
 interface Part {
@@ -48,6 +50,7 @@ export class OpenWindow {
 
   static fromState(profile: ReferenceProfile, state: OpenWindowState): OpenWindow {
     const window = new OpenWindow(profile, state.place);
+    window.gate.dropped = state.dropped;
     window.lateLabels = OutcomeSummary.fromState(state.lateLabels);
     for (const [partition, { summary, waiting }] of state.parts) {
       window.parts.set(partition, {
@@ -91,6 +94,10 @@ export class OpenWindow {
     return [...this.parts.values()].flatMap((part) => [...part.waiting, part.summary?.sample.rows() ?? []].flat());
   }
 
+  summariseWaiting(): void {
+    for (const part of this.parts.values()) this.summarise(part);
+  }
+
   /** Merges the parts, in an order that does not depend on which came first. The window is spent afterwards. */
   close(): WindowSummary {
     const [whole, ...others] = [...this.parts]
@@ -98,6 +105,7 @@ export class OpenWindow {
       .map(([, part]) => this.summarise(part));
     for (const other of others) whole.merge(other);
     whole.outcomes.merge(this.lateLabels);
+    whole.newColumns.overflow += this.gate.dropped;
     return whole;
   }
 
@@ -106,7 +114,12 @@ export class OpenWindow {
       if (part.waiting.length > 1) part.waiting = [concatBatches(part.waiting)];
       return [partition, { summary: part.summary?.toState() ?? null, waiting: part.waiting.at(0) ?? null }] as const;
     });
-    return { place: this.place, parts: new Map(parts), lateLabels: this.lateLabels.toState() };
+    return {
+      place: this.place,
+      parts: new Map(parts),
+      lateLabels: this.lateLabels.toState(),
+      dropped: this.gate.dropped,
+    };
   }
 
   private summarise(part: Part): WindowSummary {

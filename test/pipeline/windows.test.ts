@@ -200,6 +200,7 @@ test("a flood of models, versions or column names meets a cap, and known ones go
   expect(send(makeEvents(50, 1, (event, index) => (event.version = `v${index}`))).accepted).toBe(LIMITS.versions - 1);
   expect(send(makeEvents(900, 2, (event, index) => (event.features[`junk${index}`] = 1))).accepted).toBe(900);
   expect(Object.keys(windows()[0].newColumns)).toHaveLength(256);
+  expect(windows()[0].overflow).toEqual({ categories: {}, columns: 900 - 256 });
   expect(windows()[0].features.a.missing).toBe(0);
 });
 
@@ -227,6 +228,7 @@ test("junk names do not lock out a real version or model", () => {
   send(makeEvents(150, 1, (event, index) => (event.model = `junk ${index}`)));
   wait(3_600_000);
   expect(send(makeEvents(5, 1, (event) => (event.model = "real"))).accepted).toBe(5);
+  expect(engine.progress.evicted).toEqual({ models: 1, versions: 1 });
 });
 
 test("events stamped on arrival do not close a backfill's windows", () => {

@@ -17,7 +17,10 @@ export function liveEngine(
     nowMs,
     ready: true,
     idleMs: config.idleAfter,
-    now: () => clock.nowMs,
+    /** How far the wall clock has been set off. */
+    stepMs: 0,
+    now: () => clock.nowMs + clock.stepMs,
+    steadyMs: () => clock.nowMs,
     sourcesReady: () => clock.ready,
   };
   const engine = new Engine({

@@ -32,6 +32,7 @@ const PARTS = {
     present: () => existsSync(SOFTWARE_GPU.VK_ICD_FILENAMES),
     absent: "Debian's chromium package, whose software Vulkan driver stands in for a GPU, is not installed",
   },
+  prlimit: { present: () => runs("prlimit", "--version"), absent: "prlimit, of util-linux, is not on the PATH" },
   python: { present: () => runs("python3", "-c", "import ensurepip"), absent: "python3 with venv is not installed" },
   prometheus: { present: () => runs("prometheus", "--version"), absent: "prometheus is not on the PATH" },
 };

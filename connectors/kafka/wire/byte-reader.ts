@@ -28,6 +28,15 @@ export class ByteReader {
     return negative ? -magnitude - 1 : magnitude;
   }
 
+  unsignedVarint(): number {
+    let value = 0;
+    for (let scale = 1, byte = 0x80; byte >= 0x80; scale *= 128) {
+      byte = this.buffer[this.skip(1)];
+      value += (byte & 0x7f) * scale;
+    }
+    return value;
+  }
+
   /** A view, not a copy. */
   bytes(length: number): Buffer {
     return this.buffer.subarray(this.skip(length), this.at);

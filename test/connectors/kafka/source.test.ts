@@ -1,7 +1,12 @@
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { KafkaPublisher } from "../../../connectors/kafka/producer.js";
 import { kafkaSettingsSchema } from "../../../connectors/kafka/settings.js";
+import { Pipeline } from "../../../src/pipeline/pipeline.js";
+import { NotYet } from "../../../src/pipeline/source.js";
 import { startBroker } from "../../support/kafka.js";
+import { liveEngine } from "../../support/live-engine.js";
+import { scratchFolder } from "../../support/scratch.js";
 import { describeWith } from "../../support/outside.js";
 import { consume, messagesOf, numbered, recordingLogger, RecordingSink, until } from "./harness.js";
 
@@ -100,6 +105,71 @@ describeWith(["java"], "Kafka offsets, backlog and outages", () => {
     expect(sink.values).toEqual([...numbered(0, 3), ...numbered(0, 8)]);
     const resets = logger.warnings().filter(({ message }) => message.includes("recreated"));
     expect(resets.map(({ expected }) => expected)).toEqual([50, 3]);
+  });
+
+  test("the state counts each gap once, and knows a topic that was recreated and outgrew its offset unseen", async () => {
+    const path = join(scratchFolder(), "state.db");
+    /** One run of an agent, until it has read `count` messages in its life. */
+    async function runUntil(count) {
+      const { engine, store } = liveEngine({}, { path });
+      const pipeline = new Pipeline(engine);
+      const { stop, source } = read("reborn", {}, pipeline);
+      await until(() => source.ready && engine.progress.counts().read >= count);
+      await stop();
+      await pipeline.stop();
+      const latest = store.deadLetters(100).map(({ payload }) => payload);
+      store.close();
+      return { gaps: engine.progress.gaps, latest };
+    }
+    await fill("reborn", 3);
+    await runUntil(3);
+    await deleteTopic("reborn");
+    await broker.createTopic("reborn");
+    await write("reborn", 100, 108);
+    expect((await runUntil(8)).latest).toEqual([...numbered(0, 3), ...numbered(100, 108)]);
+
+    await write("reborn", 108, 115);
+    await broker.withAdmin(async (admin) => {
+      await admin.fetchTopicOffsets("reborn");
+      await admin.deleteTopicRecords({ topic: "reborn", partitions: [{ partition: 0, offset: "13" }] });
+    });
+    await runUntil(13);
+    const { gaps, latest } = await runUntil(13);
+    expect(latest.slice(11)).toEqual(["113", "114"]);
+    expect(gaps).toMatchObject({
+      byCause: { recreated: 1, retention: 1 },
+      lostMessages: 5,
+      latest: [
+        { partition: "kafka:reborn:0", cause: "recreated", from: 3, to: 0 },
+        { partition: "kafka:reborn:0", cause: "retention", from: 8, to: 13 },
+      ],
+    });
+  });
+
+  test.each([
+    ["never returns", (held) => held],
+    ["can decode nothing", () => Promise.reject(new NotYet())],
+  ])("a source whose sink %s is not ready, until it moves again", async (name, refuse) => {
+    const topic = name.replaceAll(" ", "-");
+    await fill(topic, 1);
+    const sink = new RecordingSink();
+    let release;
+    const held = new Promise((resolve) => (release = resolve));
+    sink.beforePush = () => refuse(held);
+    const { source, caughtUp } = read(topic, {}, sink);
+    await until(() => sink.calls.some(({ pushed }) => pushed));
+    expect(source.ready).toBe(true);
+
+    const now = performance.now.bind(performance);
+    const later = vi.spyOn(performance, "now").mockImplementation(() => now() + 31_000);
+    onTestFinished(() => later.mockRestore());
+    // Fetches that bring the same messages again are no progress.
+    const tries = sink.calls.length;
+    await until(() => name === "never returns" || sink.calls.length > tries);
+    expect(source.ready).toBe(false);
+    sink.beforePush = async () => {};
+    release();
+    await caughtUp(1);
   });
 
   test("an absent topic is awaited, not created, holds no other up, and is then read whole", async () => {

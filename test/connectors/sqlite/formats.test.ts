@@ -76,7 +76,7 @@ test("windows, summaries and dead letters stay within their retention, and the c
   const { send, store, windows, engine } = liveEngine({
     window: 10,
     referenceEvents: 100,
-    retention: { windows: 5, summaries: 2, deadLetters: 3 },
+    retention: { windows: 5, rollUps: 0, summaries: 2, deadLetters: 3 },
   });
   for (let round = 0; round < 20; round++)
     send([...Array(10).fill({ features: { x: round }, score: 1 }), `bad ${round}`]);
