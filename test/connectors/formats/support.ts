@@ -75,7 +75,7 @@ export function intake(settings = {}, { path = TEMPORARY, reference = undefined 
       ...(typeof message === "string" ? { value: message } : message),
     }));
     const batch = { partition: topic, messages };
-    const decoded = engine.decode(batch, await formats.readerFor(messages, topic));
+    const decoded = engine.decoder.decode(batch, await formats.readerFor(messages, topic));
     const halves = decode(Buffer.from(encode(decoded.halves ?? [])));
     const { rejections } = engine.ingest(batch, { ...decoded, halves });
     return { rows: engine.rows.splice(0), labels: decoded.labels, rejections };
