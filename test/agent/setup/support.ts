@@ -8,6 +8,7 @@ import { initCommand } from "../../../agent/commands/init.js";
 import { fileLayer } from "../../../agent/config/file-layer.js";
 import { addFlags, CHECK_FLAGS, INIT_FLAGS } from "../../../agent/config/flags.js";
 import { resolveConfig } from "../../../agent/config/resolve.js";
+import { LoanSimulator } from "../../../agent/demo/loan-simulator.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 export function configured(flags, args) {
@@ -32,6 +33,14 @@ export async function printedBy(work) {
 export function written(folder, name, content) {
   writeFileSync(join(folder, name), content);
   return join(folder, name);
+}
+
+export const APPLICANTS = new LoanSimulator(3).next(600).map(({ features }) => features);
+
+export function setUp(yaml, rows = APPLICANTS) {
+  const folder = scratchFolder();
+  written(folder, "rows.json", JSON.stringify(rows));
+  return written(folder, "plumbline.yaml", `state: state\n${yaml}`);
 }
 
 export async function init(file, args = [], { out = join(scratchFolder(), "plumbline.yaml"), force = false } = {}) {

@@ -1,22 +1,27 @@
-// One agent, a real broker and HTTP, with a restart between the halves of each call.
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+// Every way in that needs a real broker, on one: init and check, the wire formats, and the Python client.
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { startAgent } from "../../../agent/service/agent.js";
+import { testInitAndCheck } from "../../agent/setup/topic-tests.js";
 import { until } from "../../support/agent.js";
 import { configOf } from "../../support/events.js";
 import { startBroker } from "../../support/kafka.js";
 import { describeWith } from "../../support/outside.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { consume, recordingLogger } from "../kafka/harness.js";
+import { testPythonClient } from "../python/kafka-tests.js";
 import { FIXTURES, standInRegistry, unpacked } from "./support.js";
 
 const [INPUTS, OUTPUTS] = ["inputs", "outputs"].map((side) => `seldon.bank.model.loan.${side}`);
 
-describeWith(["java"], "a running agent", () => {
+describeWith(["java"], "with a broker", () => {
   let broker;
   beforeAll(async () => void (broker = await startBroker()));
   afterAll(() => broker?.stop());
 
-  test("pairs across routes, partitions and a restart, outlasts its registry, and feeds its dead-letter topic", async () => {
+  describe("init and check", () => testInitAndCheck(() => broker));
+  describeWith(["python"], "the Python client", () => testPythonClient(() => broker));
+
+  test("an agent pairs across routes, partitions and a restart, outlasts its registry, and feeds its dead-letter topic", async () => {
     await Promise.all([broker.createTopic("logs", 3), broker.createTopic(INPUTS), broker.createTopic(OUTPUTS)]);
     const registry = await standInRegistry();
     const config = configOf({

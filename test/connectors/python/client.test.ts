@@ -1,27 +1,19 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { parse } from "yaml";
 import { freePort } from "../../../scripts/free-port.js";
 import { MissingValues } from "../../../src/events/cell-text.js";
 import { cellAt } from "../../../src/events/column.js";
 import { decodeMessages } from "../../../src/events/decode.js";
 import { until } from "../../support/agent.js";
-import { startBroker } from "../../support/kafka.js";
 import { describeWith } from "../../support/outside.js";
-import { runAgent } from "../notify/running-agent.js";
 import { listen } from "../telemetry/support.js";
-import { installClient, PACKAGE, pathOf } from "./support.js";
+import { agentWithToken, FORKED_EVENTS, installClient, NONE, PACKAGE, pathOf, runnersOf } from "./support.js";
 
 const VECTORS = parse(readFileSync(pathOf("vectors.yaml"), "utf8"));
-const NONE = { sent: 0, waiting: 0, overflowed: 0, invalid: 0, rejected: 0, abandoned: 0 };
-/** What the scenario "forks" logs. */
-const FORKED_EVENTS = 1 + 7 * 50 + 1;
 
 function decode(lines) {
   const messages = lines.map((value, offset) => ({ value, offset, timestamp: -1 }));
@@ -49,33 +41,11 @@ async function recorder(faults = []) {
   return { url: `http://${await listen(server)}`, lines: (prefix = "") => received.get(`${prefix}/v1/events`) ?? [] };
 }
 
-async function agentWithToken(settings = {}) {
-  const listen = settings.listen ?? `127.0.0.1:${await freePort()}`;
-  await runAgent({ access: { token: "admin", eventsToken: "hunter2" }, ...settings, listen });
-  const url = `http://${listen}`;
-  const get = async (path) => (await fetch(url + path, { headers: { authorization: "Bearer admin" } })).json();
-  return { url, get, events: async () => (await get("/v1/status")).events };
-}
-
 describeWith(["python"], "the Python client", () => {
   let client;
   beforeAll(async () => (client = await installClient()).remove);
 
-  function start(args, env = {}) {
-    const child = spawn(client.interpreter, args, { env: { ...client.env, ...env } });
-    onTestFinished(() => void child.kill("SIGKILL"));
-    let log = "";
-    child.stderr.on("data", (chunk) => (log += chunk));
-    const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
-    const closed = once(child, "close");
-    const stats = async () => JSON.parse((await lines.next()).value ?? (await closed, expect.fail(log)));
-    return { child, stats, log: () => log, ended: async () => (await closed)[0] };
-  }
-  const scenario = (name, settings) => start([pathOf("scenarios.py"), name, JSON.stringify(settings)]);
-  async function succeeds(name, settings) {
-    const { ended, log } = scenario(name, settings);
-    expect(await ended(), log()).toBe(0);
-  }
+  const { start, scenario, succeeds } = runnersOf(() => client);
 
   test("sends strict JSON, which the decoder reads as the shared vectors say", async () => {
     const { url, lines } = await recorder();
@@ -167,30 +137,5 @@ describeWith(["python"], "the Python client", () => {
       const { windows } = await agent.get("/v1/models/loan/windows");
       expect(windows.at(-1)).toMatchObject({ version: "1", performance: { labelled: 50, accuracy: 1 } });
     }, 30_000);
-  });
-
-  describeWith(["java"], "to Kafka", () => {
-    let broker;
-    beforeAll(async () => void (broker = await startBroker()));
-    afterAll(() => broker?.stop());
-
-    test("forks and threads deliver each event once, and the agent reads them all", async () => {
-      await broker.createTopic("events", 3);
-      await succeeds("forks", { brokers: broker.brokers, topic: "events" });
-      const ends = await broker.withAdmin((admin) => admin.fetchTopicOffsets("events"));
-      expect(ends.reduce((total, { high }) => total + Number(high), 0)).toBe(FORKED_EVENTS);
-      const { events } = await agentWithToken({ kafka: { brokers: broker.brokers, topics: ["events"] } });
-      await expect.poll(events, { timeout: 90_000 }).toMatchObject({ accepted: FORKED_EVENTS, rejected: 0 });
-    });
-
-    test("a record that is too large is counted, and so is what a missing broker never took", async () => {
-      await broker.createTopic("small");
-      const kafka = { "message.max.bytes": 10_000 };
-      const refused = scenario("refused", { brokers: broker.brokers, topic: "small", kafka });
-      expect(await refused.stats()).toEqual({ ...NONE, sent: 2, rejected: 1 });
-      const away = { brokers: `127.0.0.1:${await freePort()}`, topic: "small", close_timeout: 0.5 };
-      const run = scenario("never_delivered", away);
-      expect([await run.stats(), await run.ended()]).toEqual([{ ...NONE, abandoned: 4 }, 0]);
-    });
   });
 });
