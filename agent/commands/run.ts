@@ -1,6 +1,5 @@
 import { isLoopback } from "../../connectors/http/access-policy.js";
 import { createLogger } from "../../connectors/telemetry/logs.js";
-import { InputError } from "../../src/errors.js";
 import type { ConfigSource } from "../config/flags.js";
 import type { Config } from "../config/schema.js";
 import { untilInterrupted } from "../output/terminal.js";
@@ -12,12 +11,12 @@ import { VERSION } from "../version.js";
 const EXIT_GRACE_MS = 200;
 
 export async function runCommand(configure: ConfigSource): Promise<void> {
-  const config = readConfig(configure);
+  const config = configure();
   const logger = createLogger(config.logLevel ?? "info");
   // Checked here too, so that a refusal comes before any state is made, and a reload that would expose the API fails.
   const { open } = accessOf(config);
   const reread = (): Config => {
-    const next = readConfig(configure);
+    const next = configure();
     accessOf({ access: next.access, listen: config.listen });
     return next;
   };
@@ -31,14 +30,4 @@ export async function runCommand(configure: ConfigSource): Promise<void> {
   // An exporter's socket to a collector that hangs cannot be closed from here, and would keep the process alive.
   await agent.stopped.finally(() => setTimeout(() => process.exit(), EXIT_GRACE_MS).unref());
   logger.info({}, "Stopped, with everything saved.");
-}
-
-/** The YAML parser quotes a value that begins with * > | or !, as a token may, and a reload's error is logged and served. */
-function readConfig(configure: ConfigSource): Config {
-  try {
-    return configure();
-  } catch (error) {
-    const unquoted = error instanceof InputError && /^.*this is not valid YAML\. [^:]*(?=: )/.exec(error.message);
-    throw unquoted ? new InputError(`${unquoted[0]}. Put a value that begins with punctuation in quotes.`) : error;
-  }
 }

@@ -9,10 +9,23 @@ import { PATH_SETTINGS } from "./schema.js";
 /** A word processor's, which YAML would take for part of the value. */
 const CURLY_QUOTES = /^[“„‘](.*)[”“’]$/s;
 
-const YAML_FIXES: Partial<Record<ErrorCode, string>> = {
-  BAD_DQ_ESCAPE: " Put a Windows path in single quotes.",
-  TAB_AS_INDENT: " Indent this line with spaces, as the others are.",
+const QUOTE_IT = "Put a value that begins with punctuation in quotes.";
+
+/** For faults whose own message is no help, or has the value in the middle of it. */
+const YAML_FAULTS: Partial<Record<ErrorCode, string>> = {
+  BAD_DQ_ESCAPE: "A backslash in double quotes begins an escape. Put a Windows path in single quotes.",
+  BAD_DIRECTIVE: "A line that begins with % is a directive. Remove it.",
+  BAD_SCALAR_START: QUOTE_IT,
+  MULTIPLE_DOCS: "It has several documents; remove the --- between them.",
+  TAB_AS_INDENT: "Tabs are not allowed as indentation. Indent this line with spaces, as the others are.",
+  TAG_RESOLVE_FAILED: `A value that begins with ! is a tag. ${QUOTE_IT}`,
 };
+
+/** The parser quotes the file after a colon. That may be a secret, and a reload's error is logged and served. */
+function withoutQuotation(message: string): string {
+  const [cause, ...quoted] = message.split(/(?<! ): /);
+  return quoted.length > 0 ? `${cause}. ${QUOTE_IT}` : `${cause}.`;
+}
 
 /** Reads a YAML configuration file. `flag` is the one that named it, for an error message. */
 export function fileLayer(file: string, flag = "--config"): Layer {
@@ -23,15 +36,21 @@ export function textLayer(text: string, file: string): Layer {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const lineAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
-  const [error] = document.errors;
-  if (error !== undefined) {
-    const fix = YAML_FIXES[error.code] ?? "";
-    const cause =
-      error.code === "MULTIPLE_DOCS" ? "It has several documents; remove the --- between them" : error.message;
-    throw new InputError(`${lineAt(error.pos[0])}: this is not valid YAML. ${cause}.${fix}`);
-  }
+  const invalid = (offset: number | undefined, cause: string): InputError =>
+    new InputError(`${lineAt(offset ?? 0)}: this is not valid YAML. ${cause}`);
+  // An unknown tag is only a warning, and would leave the token !abc empty.
+  const error = document.errors.at(0) ?? document.warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
+  if (error !== undefined) throw invalid(error.pos[0], YAML_FAULTS[error.code] ?? withoutQuotation(error.message));
+  const anchors = new Set<string | undefined>();
   visit(document, {
+    Alias: (_, { source, range }) => {
+      if (!anchors.has(source)) throw invalid(range?.[0], `A value that begins with * names an anchor. ${QUOTE_IT}`);
+    },
+    Collection: (_, { anchor }) => void anchors.add(anchor),
     Scalar: (_, scalar) => {
+      anchors.add(scalar.anchor);
+      if (scalar.anchor !== undefined && scalar.value === null && scalar.source === "")
+        throw invalid(scalar.range?.[0], `A value that begins with & is an anchor. ${QUOTE_IT}`);
       if (typeof scalar.value !== "string") return;
       if (scalar.value.includes("\ufffd")) {
         throw new InputError(
@@ -45,7 +64,7 @@ export function textLayer(text: string, file: string): Layer {
   try {
     values = document.toJS() ?? {};
   } catch (cause) {
-    throw new InputError(`${file}: this is not valid YAML. ${messageOf(cause)}.`);
+    throw new InputError(`${file}: this is not valid YAML. ${withoutQuotation(messageOf(cause))}`);
   }
   if (!isTree(values)) {
     throw new InputError(

@@ -107,3 +107,20 @@ test.each([
   ["a: &loop { b: *loop }", "nested more than"],
   [Buffer.from("positive: caf\xe9", "latin1"), "Save it as UTF-8"],
 ])("%j is refused with the file, key and fix", (yaml, message) => expect(() => load(yaml)).toThrow(message));
+
+test.each([
+  "*hunter2",
+  "|hunter2",
+  ">hunter2",
+  "!hunter2",
+  "!hunter2!",
+  "&hunter2",
+  "@hunter2",
+  "]hunter2",
+  '"\\Uhunter2 "',
+  '"a"hunter2',
+])("the token %s is refused with its line, and not quoted", (token) => {
+  const loading = () => load(`access:\n  token: ${token}\n`);
+  expect(loading).toThrow(":2: this is not valid YAML");
+  expect(loading).not.toThrow("hunter");
+});
