@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { accessToken } from "../../connectors/http/access-policy.js";
 import { InputError } from "../../src/errors.js";
@@ -27,6 +27,7 @@ const REASONS = Object.keys({
   future: true,
   limit: true,
   unpaired: true,
+  duplicate: true,
 } satisfies Record<RejectionReason, true>);
 
 export async function rejectedCommand(configure: ConfigSource, options: RejectedOptions): Promise<void> {
@@ -60,20 +61,35 @@ async function fetchRejected(
   config: Config,
   { url, state }: RejectedOptions,
 ): Promise<{ source: string; all: Rejected[] }> {
-  const database = join(config.state, "state.db");
+  const database = databaseIn(config.state);
   if (state === undefined) {
     const source = url ?? addressOf(config);
     try {
       return { source, all: await askAgent(source, accessToken(config.access)) };
     } catch (error) {
-      if (!(error instanceof NoAgent) || url !== undefined || !existsSync(database)) throw error;
+      if (!(error instanceof NoAgent) || url !== undefined || database === undefined) throw error;
     }
   }
-  if (!existsSync(database)) {
-    throw new InputError(`${config.state} holds no agent's state. Give --state the folder that has state.db in it.`);
+  if (database === undefined) {
+    throw new InputError(
+      `${config.state} holds no agent's state. Give --state the folder that has state.db or replica.db in it.`,
+    );
   }
   const { readDeadLetters } = await import("../../connectors/sqlite/read-dead-letters.js");
   return { source: config.state, all: readDeadLetters(database) };
+}
+
+/** A folder has both once its agent has joined a group of replicas, or left one. */
+function databaseIn(folder: string): string | undefined {
+  const writtenMs = (path: string): number =>
+    Math.max(
+      ...[path, `${path}-wal`]
+        .filter(existsSync)
+        .map((file) => statSync(file))
+        .map(({ size, mtimeMs }) => (size > 0 ? mtimeMs : 0)),
+    );
+  const paths = ["state.db", "replica.db"].map((name) => join(folder, name)).filter(existsSync);
+  return paths.sort((a, b) => writtenMs(b) - writtenMs(a)).at(0);
 }
 
 function addressOf({ listen: { host, port } = DEFAULT_ADDRESS }: Config): string {

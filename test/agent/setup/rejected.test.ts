@@ -1,3 +1,4 @@
+import { renameSync, rmSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { rejectedCommand, rejectedRowsCommand } from "../../../agent/commands/rejected.js";
@@ -49,6 +50,11 @@ test("an agent's rejected events are listed while it runs, and from its folder o
   stop.abort();
   await stopped;
   expect(await rejected({ state }, ["--state", state])).toEqual({ ...live, source: state });
+  expect(await rejected({}, config)).toEqual({ ...live, source: state });
+  renameSync(join(state, "state.db"), join(state, "replica.db"));
+  written(state, "state.db", "from before it joined its group");
+  utimesSync(join(state, "state.db"), 1, 1);
+  rmSync(join(state, "state.db-wal"), { force: true });
   expect(await rejected({}, config)).toEqual({ ...live, source: state });
   await expect(rejected({ url })).rejects.toThrow("No agent answers");
   await expect(rejected({ state: folder }, ["--state", folder])).rejects.toThrow("holds no agent's state");
