@@ -1,15 +1,13 @@
 // Reads a file once, for the rows to explain and for a sample of all its rows.
-import { readBatches } from "../connectors/files/file-source.js";
 import type { RowRange } from "../src/counterfactuals/explain-settings.js";
 import { InputError } from "../src/errors.js";
 import { type ColumnBatch, selectRows } from "../src/events/column-batch.js";
-import { decodeMessages } from "../src/events/decode.js";
-import type { Decoded } from "../src/events/decoded.js";
-import type { Logger } from "../src/logger.js";
+import { type Logger, silentLogger } from "../src/logger.js";
 import { ReferenceCollector } from "../src/profile/reference-rows.js";
 import { ColumnGate } from "../src/windows/column-gate.js";
 import type { Config } from "./config/schema.js";
-import { fileDecodeOptions } from "./read-rows.js";
+import { DecodedFile, describeFault } from "./decoded-file.js";
+import { readReferences } from "./read-rows.js";
 
 export interface ChosenRow {
   /** Its place among the data rows, from 0. A row that cannot be read keeps its place. */
@@ -27,8 +25,6 @@ export interface ExplainData {
   readonly sample: ColumnBatch;
 }
 
-type Stretch = Pick<Decoded, "batches" | "rejections">;
-
 const MOST_CHOSEN = 10_000;
 
 export async function readExplainData(
@@ -40,13 +36,12 @@ export async function readExplainData(
   const [collector, gate] = [new ReferenceCollector(), ColumnGate.open()];
   const chosen: ChosenRow[] = [];
   const batches: ColumnBatch[] = [];
-  let [count, skipped, cause] = [0, 0, ""];
+  const file = new DecodedFile(path, config, () => readReferences(config, silentLogger));
+  let count = 0;
   let model: string | undefined;
 
-  for await (const stretch of stretchesOf(path, config)) {
-    const faults = new Map(stretch.rejections.map(({ position, detail }) => [position, `Line ${position}: ${detail}`]));
-    skipped += faults.size;
-    cause ||= [...faults.values()].at(0) ?? "";
+  for await (const stretch of file.stretches(config.columns)) {
+    const faults = new Map(stretch.rejections.map((fault) => [fault.position, describeFault(fault)]));
     const lines = [...stretch.batches.flatMap(({ positions }) => [...positions]), ...faults.keys()];
     const wanted = new Set<number>();
     for (const line of lines.sort((a, b) => a - b)) {
@@ -70,31 +65,11 @@ export async function readExplainData(
   }
 
   const sample = collector.finish("file")?.rows;
-  if (sample === undefined) throw new InputError(`${path} has no usable rows. ${cause}`.trim());
+  if (sample === undefined) throw new InputError(`${path} has no usable rows.${file.cause}`);
   const beyond = ranges.find(({ last }) => last >= count);
   if (beyond) {
     throw new InputError(`--rows asks for row ${beyond.last}, but the rows of ${path} run from 0 to ${count - 1}.`);
   }
-  if (skipped > 0) logger.warn({ file: path, skipped }, `${skipped} rows of ${path} could not be read. ${cause}`);
-  return { chosen, batches, sample };
-}
-
-/** Runs of lines that do not overlap. A file of events gives its faulty lines after the events that they lie among. */
-async function* stretchesOf(path: string, config: Config): AsyncGenerator<Stretch> {
-  const options = fileDecodeOptions(config);
-  let events: Stretch | null = null;
-  for await (const batch of readBatches(path, config.columns)) {
-    if ("decoded" in batch) {
-      const { batches = [], rejections = [] }: Partial<Stretch> = events ?? {};
-      yield {
-        batches: [...batches, ...batch.decoded.batches],
-        rejections: [...rejections, ...batch.decoded.rejections],
-      };
-      events = null;
-    } else {
-      if (events) yield events;
-      events = decodeMessages(batch.messages, options);
-    }
-  }
-  if (events) yield events;
+  file.warnOfSkipped(logger);
+  return { chosen, batches, sample: file.labels.join(sample) };
 }

@@ -84,6 +84,10 @@ export async function replaySource(source: Source, config: Config, logger: Logge
     if (events.accepted === 0 && rejected.length > 0) {
       throw new InputError(`All ${events.read} rows were rejected. Line ${rejected[0].line}: ${rejected[0].detail}`);
     }
+    if (engine.models.size === 0) {
+      const found = events.read === 0 ? "no rows" : "no predictions, only late labels or model updates";
+      throw new InputError(`The file has ${found}. Check the export that wrote it.`);
+    }
     requireReferenceUsed(engine, config);
     const alerts = store.alerts.list();
     return {

@@ -45,7 +45,7 @@ export function resolveConfig({
   const { models, ...settings } = parsed.data;
   const named = new Map(Object.keys(models).map((name) => [name, modelFrom(valueAt(tree, ["models", name]))]));
   const mappings = [settings.input.fields ?? []].flat();
-  const columns = { ...settings.columns, mappings, recordsAreMapped: mappings.length > 0 };
+  const columns = { ...settings.columns, mappings };
   return {
     ...settings,
     ...shared,

@@ -5,10 +5,8 @@ import { DEFAULT_MODEL } from "../../src/events/column-batch.js";
 import { silentLogger } from "../../src/logger.js";
 import type { ReferenceRows } from "../../src/profile/reference-rows.js";
 import type { Config } from "../config/schema.js";
-import { readRows } from "../read-rows.js";
+import { readRows, referencePaths, type RowsByModel, rowsFor } from "../read-rows.js";
 import type { Findings } from "./findings.js";
-
-export type RowsByModel = ReadonlyMap<string, ReferenceRows>;
 
 /** With fewer, bins hold too few rows for a small shift to show. */
 const FEW_REFERENCE_ROWS = 500;
@@ -30,9 +28,7 @@ export async function checkReferences(
   findings: Findings,
   config: Config,
 ): Promise<{ all: RowsByModel[]; of: (model: string) => ReferenceRows | undefined }> {
-  const paths = new Set(
-    [config, ...config.namedModels.map((name) => config.model(name))].flatMap((one) => one.reference ?? []),
-  );
+  const paths = referencePaths(config);
   if (paths.size === 0)
     findings.add("reference", "skipped", "None is set, so each model's first events will be its reference.");
   const files = new Map<string, RowsByModel>();
@@ -41,10 +37,6 @@ export async function checkReferences(
     if (rows !== undefined) files.set(path, rows);
   }
   return { all: [...files.values()], of: (model) => rowsFor(model, files.get(config.model(model).reference ?? "")) };
-}
-
-export function rowsFor(model: string, file: RowsByModel | undefined): ReferenceRows | undefined {
-  return file?.get(model) ?? file?.get(DEFAULT_MODEL) ?? (file?.size === 1 ? [...file.values()][0] : undefined);
 }
 
 export function checkRows(

@@ -14,7 +14,7 @@ import type { Message } from "../../src/pipeline/source.js";
 import type { ReferenceRows } from "../../src/profile/reference-rows.js";
 import { ColumnGate } from "../../src/windows/column-gate.js";
 import type { Config } from "../config/schema.js";
-import { fileDecodeOptions } from "../read-rows.js";
+import { fileDecodeOptions } from "../decoded-file.js";
 import { withRegistry } from "./registry-wait.js";
 
 export const SAMPLE_ROWS = 10_000;
@@ -67,7 +67,7 @@ export async function sampleMessages(
       (formats) => formats.readerFor(messages, topic),
     );
     const latestTimeMs = topic === undefined ? Infinity : Date.now() + LIMITS.futureMs;
-    parts.push(decodeMessages(messages, { ...options, read, latestTimeMs, placeOfRow: undefined }));
+    parts.push(decodeMessages(messages, { ...options, read, latestTimeMs }));
   }
   const calls = new DecodedBuilder(options);
   const waiting = new Map<string, Half>();

@@ -6,7 +6,7 @@ import { isBlank } from "../../connectors/files/lines.js";
 import { type FormatName, recognise } from "../../connectors/formats/recognise.js";
 import type { KafkaSettings } from "../../connectors/kafka/settings.js";
 import { InputError } from "../../src/errors.js";
-import type { Message } from "../../src/pipeline/source.js";
+import type { TimedMessage } from "../../src/events/decode.js";
 import { mergeTrees, type Tree } from "../config/layer.js";
 import { resolveConfig } from "../config/resolve.js";
 import type { Doubt } from "./doubt.js";
@@ -52,7 +52,10 @@ export async function surveyFile(path: string, given: Tree): Promise<Survey> {
   throw new Error("The file was not surveyed.");
 }
 
-async function firstMessages({ messages: groups }: Extract<Content, { messages: unknown }>): Promise<Message[]> {
+async function firstMessages({
+  messages: groups,
+  readTime,
+}: Extract<Content, { messages: unknown }>): Promise<TimedMessage[]> {
   const batches = [new FirstLines()];
   for await (const group of groups) {
     for (const line of group.filter((one) => one.fault === null && !isBlank(one))) {
@@ -60,7 +63,7 @@ async function firstMessages({ messages: groups }: Extract<Content, { messages: 
     }
     if (batches.length > MOST_FILE_BATCHES) break;
   }
-  return batches.flatMap(({ lines }) => lines.map(({ text, number }) => ({ value: text, offset: number })));
+  return batches.flatMap(({ lines }) => lines.map(({ text, number }) => ({ value: text, offset: number, readTime })));
 }
 
 export async function surveyTopics(kafka: KafkaSettings, given: Tree): Promise<Survey> {

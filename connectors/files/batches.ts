@@ -1,7 +1,8 @@
 // Cuts a file's lines or rows into the batches that the pipeline takes.
 import type { ColumnBatch } from "../../src/events/column-batch.js";
+import type { ReadTime, TimedMessage } from "../../src/events/decode.js";
 import type { Rejection } from "../../src/events/decoded.js";
-import type { Message, SourceBatch } from "../../src/pipeline/source.js";
+import type { SourceBatch } from "../../src/pipeline/source.js";
 import { BatchSize } from "./batch-size.js";
 import type { ColumnSettings } from "./columns.js";
 import { isBlank, type Line, rejectFaultyLine, sizeOf } from "./lines.js";
@@ -9,8 +10,11 @@ import { FILE_PARTITION, RowDecoder } from "./row-decoder.js";
 import { isRow, type Table } from "./table.js";
 
 /** Events go on undecoded, so that a file and a topic are read by the same code. */
-export async function* eventBatches(lines: AsyncIterable<Line[]>): AsyncGenerator<SourceBatch, void> {
-  let messages: Message[] = [];
+export async function* eventBatches(
+  lines: AsyncIterable<Line[]>,
+  readTime: ReadTime,
+): AsyncGenerator<SourceBatch, void> {
+  let messages: TimedMessage[] = [];
   let rejections: Rejection[] = [];
   let size = new BatchSize();
   function* flush(): Generator<SourceBatch> {
@@ -21,7 +25,7 @@ export async function* eventBatches(lines: AsyncIterable<Line[]>): AsyncGenerato
   for await (const group of lines) {
     for (const line of group) {
       if (isBlank(line)) continue;
-      if (line.fault === null) messages.push({ value: line.text, offset: line.number });
+      if (line.fault === null) messages.push({ value: line.text, offset: line.number, readTime });
       else rejections.push(rejectFaultyLine(line));
       size.add(line.text.length);
       if (size.isFull) yield* flush();

@@ -9,10 +9,17 @@ import type { Progress } from "./progress.js";
 
 export const STANDARD_INPUT = "-";
 
+/** The magic number, and the first byte of a page header or of an empty file's footer. */
+const PARQUET_START = Buffer.from("PAR1\x15", "latin1");
+
 export interface Input {
   readonly stream: Readable;
   /** Null for a pipe, whose length is unknown. */
   readonly size: number | null;
+}
+
+export async function isFolder(path: string): Promise<boolean> {
+  return path !== STANDARD_INPUT && (await stat(path).catch(() => null))?.isDirectory() === true;
 }
 
 export async function openInput(path: string): Promise<Input> {
@@ -23,7 +30,6 @@ export async function openInput(path: string): Promise<Input> {
   const status = await stat(path).catch((error: unknown) => {
     throw readError(error);
   });
-  if (status.isDirectory()) throw new InputError("this is a directory. Name one file inside it.");
   return { stream: createReadStream(path), size: status.isFile() ? status.size : null };
 }
 
@@ -40,6 +46,13 @@ export async function* readBytes(input: Input, progress: Progress): AsyncGenerat
   }
 }
 
+export async function peekParquet(
+  bytes: AsyncIterable<Buffer>,
+): Promise<{ isParquet: boolean; start: Buffer; all: AsyncIterable<Buffer> }> {
+  const peeked = await peekBytes(bytes, PARQUET_START.length);
+  return { ...peeked, isParquet: peeked.start.equals(PARQUET_START) };
+}
+
 async function* storedBytes({ stream, size }: Input, progress: Progress): AsyncGenerator<Buffer, void> {
   let read = 0;
   try {
@@ -53,7 +66,7 @@ async function* storedBytes({ stream, size }: Input, progress: Progress): AsyncG
   }
 }
 
-function readError(error: unknown): InputError {
+export function readError(error: unknown): InputError {
   const { code } = error as NodeJS.ErrnoException;
   if (code === "ENOENT" || code === "ENOTDIR") return new InputError("there is no such file. Check the path.");
   if (code === "EACCES") return new InputError("permission to read it was denied. Check its owner and mode.");

@@ -39,9 +39,7 @@ export const columnSettingsSchema = z.strictObject({
 export type ColumnSettings = z.infer<typeof columnSettingsSchema> & {
   /** For a reference, which may lack the scores, times and attributes that the settings name in live rows. */
   readonly namesAreOptional?: boolean;
-  /** The configuration maps fields, so JSON and Parquet records are messages for that mapping, and no table. */
-  readonly recordsAreMapped?: boolean;
-  /** Those of `input.fields`, to tell a reference that they do not fit. */
+  /** Those of `input.fields`. With any, JSON and Parquet records are messages, unless they are a reference that none fits. */
   readonly mappings?: readonly Mapping[];
 };
 

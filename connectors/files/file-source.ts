@@ -2,20 +2,17 @@
 import { InputError } from "../../src/errors.js";
 import type { Sink, Source, SourceBatch } from "../../src/pipeline/source.js";
 import { eventBatches, tableBatches } from "./batches.js";
-import { type Input, openInput, readBytes, STANDARD_INPUT } from "./bytes.js";
+import { type Input, isFolder, openInput, peekParquet, readBytes, STANDARD_INPUT } from "./bytes.js";
 import type { ColumnSettings } from "./columns.js";
 import { type Content, recordsContent } from "./content.js";
 import { toUtf8 } from "./encoding.js";
+import { Folder } from "./folder.js";
 import { objectRecords, sequenceRecords } from "./json/document.js";
 import { sniffDocument } from "./json/sniff.js";
 import { readLines } from "./lines.js";
-import { peekBytes } from "./peek.js";
 import { Progress } from "./progress.js";
 import { FILE_PARTITION } from "./row-decoder.js";
 import { Storage } from "./stored-file.js";
-
-/** The magic number, and the first byte of a page header or of an empty file's footer. */
-const PARQUET_START = Buffer.from("PAR1\x15", "latin1");
 
 export interface FileOptions {
   /** Hears the share of the file read so far. For a pipe it may hear only the final 1. */
@@ -24,7 +21,7 @@ export interface FileOptions {
   readonly signal?: AbortSignal;
 }
 
-/** Streams a file, or standard input for "-". Throws {@link InputError} when it cannot be read without guessing. */
+/** Streams a file, a folder of parts, or standard input for "-". Throws {@link InputError} when it cannot be read without guessing. */
 export function readBatches(path: string, columns: ColumnSettings, options?: FileOptions): AsyncIterable<SourceBatch> {
   return readContent(path, columns, (content) => contentBatches(content, columns), options);
 }
@@ -40,15 +37,22 @@ export async function* readContent<Item>(
   const progress = new Progress(name, onProgress);
   let input: Input | undefined;
   let storage: Storage | undefined;
+  let folder: Folder | undefined;
   let unit = "line";
   const countRecords = (): void => void (unit = "record");
   const close = (): void => void input?.stream.destroy();
   signal?.addEventListener("abort", close);
   try {
-    input = await openInput(path);
-    if (signal?.aborted) return;
-    storage = new Storage(progress, input.size === null ? undefined : path, signal);
-    for await (const item of read(await contentOf(readBytes(input, progress), columns, storage, countRecords))) {
+    let content: Content;
+    if (await isFolder(path)) content = await (folder = new Folder(columns, progress, signal)).content(path);
+    else {
+      input = await openInput(path);
+      if (signal?.aborted) return;
+      storage = new Storage(progress, input.size === null ? undefined : path, signal);
+      content = await contentOf(readBytes(input, progress), columns, storage, countRecords);
+    }
+    if (content.format === "Parquet") countRecords();
+    for await (const item of read(content)) {
       if (signal?.aborted) return;
       yield item;
     }
@@ -60,6 +64,7 @@ export async function* readContent<Item>(
     signal?.removeEventListener("abort", close);
     close();
     await storage?.close();
+    await folder?.close();
   }
 }
 
@@ -77,7 +82,7 @@ export async function* batchesOf(
 }
 
 export function contentBatches(content: Content, columns: ColumnSettings): AsyncIterable<SourceBatch> {
-  return "table" in content ? tableBatches(content.table, columns) : eventBatches(content.messages);
+  return "table" in content ? tableBatches(content.table, columns) : eventBatches(content.messages, content.readTime);
 }
 
 /** `onRecords` hears that what follows is numbered by records, not by lines. */
@@ -87,11 +92,12 @@ async function contentOf(
   storage: Storage,
   onRecords?: () => void,
 ): Promise<Content> {
-  const bytes = await peekBytes(input, PARQUET_START.length);
-  if (bytes.start.equals(PARQUET_START)) {
+  const bytes = await peekParquet(input);
+  if (bytes.isParquet) {
     onRecords?.();
     const { parquetContent } = await import("./parquet/content.js");
-    return parquetContent(await storage.store(bytes.all, bytes.start), columns, storage.progress);
+    const { readParquet } = await import("./parquet/rows.js");
+    return parquetContent(await readParquet(await storage.store(bytes.all, bytes.start), storage.progress), columns);
   }
   const { kind, start, all: text } = await sniffDocument(toUtf8(bytes.all, columns.encoding));
   if (kind === null) return recordsContent(null, { lines: readLines(text), index: [] }, columns);

@@ -22,8 +22,9 @@ export class Progress {
   private done = 0;
   private stage = { from: 0, to: 1 };
 
+  /** Without a name, it is no reading of its own, and only `onProgress` hears of it. */
   constructor(
-    private readonly name = "",
+    private readonly name: string | null = null,
     private readonly onProgress?: (fraction: number) => void,
   ) {}
 
@@ -33,15 +34,19 @@ export class Progress {
   }
 
   report(bytes: number, total: number | null): void {
-    if (total === null) return readings.publish({ name: this.name, fraction: null, bytes } satisfies Reading);
+    if (total === null) return this.publish(null, bytes);
     if (bytes >= total) return;
     const { from, to } = this.stage;
     this.done = Math.max(this.done, from + ((to - from) * bytes) / total);
     this.onProgress?.(this.done);
-    readings.publish({ name: this.name, fraction: this.done, bytes } satisfies Reading);
+    this.publish(this.done, bytes);
   }
 
   finish(): void {
     this.onProgress?.(1);
+  }
+
+  private publish(fraction: number | null, bytes: number): void {
+    if (this.name !== null) readings.publish({ name: this.name, fraction, bytes } satisfies Reading);
   }
 }

@@ -15,6 +15,7 @@ const NAMED = [
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d)Z?)?$/;
 const NUMBER = /^\d+(?:[.,]\d+)?(?:e\+?\d+)?$/i;
 
+const LEAST_COMPACT = 1900_01_01;
 const DAY_MS = 86_400_000;
 const EXCEL_DAY_ZERO_MS = Date.UTC(1899, 11, 30);
 /** Excel's day numbers from 1982 to 2064. As epoch seconds they would all fall on 1 January 1970. */
@@ -27,6 +28,8 @@ export class TimeReader {
   /** Those that explain the most of the sample. */
   private readonly orders: readonly DateOrder[];
   private readonly mayBeExcel: boolean;
+  /** Seconds counted from a start pass through 20000101 without being a date. */
+  private readonly mayBeCompact: boolean;
 
   constructor(
     private readonly settings: ColumnSettings,
@@ -39,13 +42,14 @@ export class TimeReader {
     const fits = candidates.map((order) => dates.filter((parts) => !Number.isNaN(inOrder(parts, order))).length);
     this.orders = candidates.filter((_, index) => fits[index] === Math.max(...fits));
     const numbers = sample.filter((text) => NUMBER.test(text)).map(numberOf);
+    this.mayBeCompact = settings.timeNumbers !== "epoch" && !numbers.some((n) => n > 0 && n < LEAST_COMPACT);
     this.mayBeExcel = numbers.length > 0 && numbers.every((n) => n >= LIKELY_EXCEL.least && n < LIKELY_EXCEL.most);
   }
 
   /** Epoch milliseconds; NaN when `text` is no time. Throws when it could be two. */
   read(text: string, line: number): number {
     const compact = COMPACT.exec(text);
-    if (compact && this.settings.timeNumbers !== "epoch") {
+    if (compact && (this.mayBeCompact || !NUMBER.test(text))) {
       const [, year, month, day, hour, minute, second] = compact;
       return timeOf(year, month, day, { hour, minute, seconds: second && `:${second}` });
     }

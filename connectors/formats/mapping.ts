@@ -2,6 +2,7 @@
 import type { CallLayout } from "../../src/events/calls/half.js";
 import { rowId } from "../../src/events/calls/join.js";
 import { nameColumns } from "../../src/events/calls/name-columns.js";
+import { flatten } from "../../src/events/flatten.js";
 import { LIMITS } from "../../src/events/limits.js";
 import { Refusal } from "../../src/events/parse-json.js";
 import type { Scalar } from "../../src/events/validate.js";
@@ -9,7 +10,6 @@ import { flatValues } from "./rows.js";
 import type { Mapping } from "./settings.js";
 import {
   checkDepth,
-  checkName,
   checkRows,
   checkValues,
   isList,
@@ -99,7 +99,9 @@ export class FieldMapping {
       return Object.fromEntries(names.map((name, at) => [name, values[at]]));
     }
     const features =
-      where === undefined && root === row ? flatten(row, this.taken) : gather(where ?? "features", find, this.taken);
+      where === undefined && root === row
+        ? required(flatten(row, this.taken))
+        : gather(where ?? "features", find, this.taken);
     if (Object.keys(features).length > 0) return features;
     return refuse("invalid", "The message has no features where input.fields.features says. Check that path.");
   }
@@ -139,34 +141,11 @@ function gather(where: Group, find: Find, taken: ReadonlySet<string>): Flat {
     if (!isObject(found)) return found === undefined || found === null ? {} : gather([where], find, taken);
     const prefix = `${dotted(where)}.`;
     const inside = [...taken].filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length));
-    return flatten(found, new Set(inside));
+    return required(flatten(found, new Set(inside)));
   }
   const named = Array.isArray(where) ? where.map((path) => [dotted(path), path]) : Object.entries(where);
   const found = named
     .map(([name, path]): [string, unknown] => [name, find(path)])
     .filter(([, value]) => value !== undefined);
-  return flatten(Object.fromEntries(found), new Set());
-}
-
-/** Every value under its path, as "address.city" or "history.0". */
-function flatten(root: unknown, skipped: ReadonlySet<string>): Flat {
-  const flat = Object.create(null) as Flat;
-  let count = 0;
-  const visit = (value: unknown, name: string, depth: number): void => {
-    if (skipped.has(name)) return;
-    checkDepth(depth);
-    if (isScalar(value)) {
-      if (++count > LIMITS.features)
-        refuse(
-          "limit",
-          `The message flattens to more than ${LIMITS.features} values. List those you need in input.fields.`,
-        );
-      flat[name] = value;
-      return;
-    }
-    for (const [key, member] of Object.entries(value as JsonObject))
-      visit(member, checkName(name === "" ? key : `${name}.${key}`, "A field's path"), depth + 1);
-  };
-  visit(root, "", 0);
-  return flat;
+  return required(flatten(Object.fromEntries(found)));
 }

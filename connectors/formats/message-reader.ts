@@ -5,13 +5,14 @@ import { Events } from "../../src/events/decode.js";
 import { LIMITS } from "../../src/events/limits.js";
 import { parseMessage, Refusal, withLongIntegers } from "../../src/events/parse-json.js";
 import type { Message } from "../../src/pipeline/source.js";
+import { isBareCall, readBareCall } from "./bare-call.js";
 import { binaryEvent, type CloudEvent, readKServe, structuredEvent } from "./cloud-events.js";
 import { FieldMapping } from "./mapping.js";
 import { isFramed, isStructured, recogniseJson } from "./recognise.js";
 import { readSageMaker } from "./sagemaker.js";
 import { isSeldonFailure, SELDON_FAILURE, type SeldonReader } from "./seldon.js";
 import type { InputSettings } from "./settings.js";
-import { isObject, type JsonObject, orRefusal, parseExactly, required, textOf, timeOf } from "./values.js";
+import { isList, isObject, type JsonObject, orRefusal, parseExactly, required, textOf, timeOf } from "./values.js";
 
 /** What a topic's messages need beyond their own bytes. */
 export interface TopicReaders {
@@ -62,7 +63,11 @@ export class MessageReader {
 
   private readJson(parsed: unknown, source: Buffer | string): unknown {
     const format = recogniseJson(parsed);
-    if (this.mappings.length === 0 && (format === "plumbline" || format === "json")) return parsed;
+    if (this.mappings.length === 0 && format === "json" && isBareCall(parsed))
+      return readBareCall(withLongIntegers(parsed, source) as JsonObject, source, this.model, this.layoutOf);
+    // A bare list of features needs the model's layout for its names.
+    const isPlain = format === "plumbline" && !isList((parsed as JsonObject).features);
+    if (this.mappings.length === 0 && (isPlain || format === "json")) return parsed;
     const exact = withLongIntegers(parsed, source);
     if (format !== "kserve" && format !== "cloudevent") return this.readRecord(exact, false);
     return this.readCloudEvent(structuredEvent(exact as JsonObject, source));

@@ -1,5 +1,6 @@
 // What the readers of every format share.
 import type { RejectionReason } from "../../src/events/decoded.js";
+import { TOO_DEEP } from "../../src/events/flatten.js";
 import { LIMITS } from "../../src/events/limits.js";
 import { parseMessage, Refusal, withLongIntegers } from "../../src/events/parse-json.js";
 import { parseTime } from "../../src/events/time.js";
@@ -37,7 +38,7 @@ export function parseExactly(value: Buffer | string | null): unknown {
 }
 
 export function checkDepth(depth: number): void {
-  if (depth > LIMITS.nesting) refuse("limit", `The message is nested more than ${LIMITS.nesting} deep. Flatten it.`);
+  if (depth > LIMITS.nesting) required(TOO_DEEP);
 }
 
 export function checkRows(rows: number): void {

@@ -7,13 +7,13 @@ const LONGEST_URI = 4096;
 const DAY = String.raw`\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])`;
 const CLOCK = String.raw`[Tt ](?:[01]\d|2[0-3]):[0-5]\d(?::(?:[0-5]\d|60)(?:[.,]\d{1,9})?)?`;
 const ZONE = String.raw`\s?(?:[Zz]|UTC|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?`;
-const TIME = new RegExp(String.raw`^(?:${DAY}(?:${CLOCK}${ZONE})?|\d{1,19}(?:\.\d+)?)$`);
+const TIME = new RegExp(String.raw`^(?:${DAY}(?:${CLOCK}${ZONE})?|\d{1,19}(?:\.\d+)?|NaT|)$`);
 const NUMBER = /^(?:[+-]?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|NaN|-?Infinity)$/;
 
 const text = z.string().max(LIMITS.nameLength);
 const name = z.union([text, z.number()]);
 const value = z.union([z.string(), z.number(), z.boolean()]);
-const fields = (most: number): z.ZodType => z.record(text, value.nullable()).meta({ maxProperties: most });
+const fields = (most: number): z.ZodType => z.record(text, z.unknown()).meta({ maxProperties: most });
 const score = z.union([z.number(), z.string().regex(NUMBER)]);
 const absent = z.never().optional();
 
@@ -29,7 +29,7 @@ const prediction = named
       .union([z.string().regex(TIME), z.number().min(0).lt(1e20)])
       .nullish()
       .describe("ISO 8601, in UTC without an offset; or epoch seconds, milliseconds, microseconds or nanoseconds."),
-    features: fields(LIMITS.features).describe("The model's inputs, by name."),
+    features: fields(LIMITS.features).describe("The model's inputs, by name. Nested ones are named by their paths."),
     attributes: fields(LIMITS.attributes).nullish().describe("For fairness and segments. They are not inputs."),
     score: z
       .union([

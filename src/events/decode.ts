@@ -6,6 +6,7 @@ import type { MissingValues } from "./cell-text.js";
 import { positiveOfTwo } from "./classes.js";
 import { withoutFeatures } from "./clean-batch.js";
 import { CLASS_SCORE_PREFIX, DEFAULT_MODEL, DEFAULT_VERSION, LABEL, PREDICTION, SCORE } from "./column-batch.js";
+import type { ColumnBatch } from "./column-batch.js";
 import type { Decoded, LateLabel, ModelUpdate, Rejection } from "./decoded.js";
 import { LIMITS } from "./limits.js";
 import { parseMessage, Refusal } from "./parse-json.js";
@@ -30,9 +31,17 @@ export interface DecodeOptions {
   readonly defaultModel?: string;
   /** Gives a parsed plain event, {@link Events}, a {@link HalfReading} or a {@link Refusal}. By default it parses JSON. */
   readonly read?: (message: Message) => unknown;
+  /** False for rows that no model has scored yet, such as a training set. */
+  readonly needsOutput?: boolean;
   /** The position of one row of a message. By default they all share the message's. */
   readonly placeOfRow?: (position: number, row: number) => number;
 }
+
+/** Epoch milliseconds, or NaN for what is no time. */
+export type ReadTime = (time: string | number) => number | Refusal;
+
+/** A file's lines bring a reader for that file's way of writing times. */
+export type TimedMessage = Message & { readonly readTime?: ReadTime };
 
 /** A message that stands for several plain events, or for one. `timeMs` dates those without a time. */
 export class Events {
@@ -48,15 +57,15 @@ export class HalfReading {
 }
 
 /** Turns messages into columns. It never throws: a message that cannot be used becomes a rejection. */
-export function decodeMessages(messages: readonly Message[], options: DecodeOptions): Decoded {
+export function decodeMessages(messages: readonly TimedMessage[], options: DecodeOptions): Decoded {
   const builder = new DecodedBuilder(options);
   const { read = ({ value }) => parseMessage(value) } = options;
-  let current: Message;
+  let current: TimedMessage;
   const payload = (): string => payloadOf(current.value);
   for (current of messages) {
     // Kafka gives −1 for a record without a timestamp.
     const arrivedMs = Number(current.timestamp) >= 0 ? Number(current.timestamp) : NaN;
-    builder.add(read(current), Number(current.offset), arrivedMs, payload);
+    builder.add(read(current), Number(current.offset), arrivedMs, payload, current.readTime);
   }
   return builder.build();
 }
@@ -81,13 +90,19 @@ export class DecodedBuilder {
   }
 
   /** `reading` is what {@link DecodeOptions.read} gives. */
-  add(reading: unknown, position: number, arrivedMs: number, payload: () => string): void {
+  add(
+    reading: unknown,
+    position: number,
+    arrivedMs: number,
+    payload: () => string,
+    readTime: ReadTime = parseTime,
+  ): void {
     if (reading instanceof Events) {
       const timeMs = Number.isNaN(reading.timeMs) ? arrivedMs : reading.timeMs;
       const place = this.options.placeOfRow ?? ((message) => message);
       let kept: string | undefined;
       reading.events.forEach((event, part) => {
-        const refusal = this.addEvent(event, place(position, part), timeMs, part);
+        const refusal = this.addEvent(event, place(position, part), timeMs, part, readTime);
         if (refusal !== null)
           this.rejections.push({ ...refusal, position: place(position, part), payload: (kept ??= payload()) });
       });
@@ -96,13 +111,13 @@ export class DecodedBuilder {
     const refusal =
       reading instanceof HalfReading
         ? this.addHalf(reading, position, arrivedMs)
-        : this.addEvent(reading, position, arrivedMs, 0);
+        : this.addEvent(reading, position, arrivedMs, 0, readTime);
     if (refusal !== null) this.rejections.push({ ...refusal, position, payload: payload() });
   }
 
   build(): Decoded {
     const { updates, labels, rejections, halves } = this;
-    const batches = this.builders.all.map((builder) => withoutFeatures(builder.build(), this.options.ignored));
+    const batches = this.builders.all.map((builder) => withoutIgnored(builder.build(), this.options.ignored));
     return { batches, updates, labels, rejections, ...(halves.length > 0 && { halves }) };
   }
 
@@ -113,14 +128,21 @@ export class DecodedBuilder {
     return null;
   }
 
-  private addEvent(parsed: unknown, position: number, arrivedMs: number, part: number): Refusal | null {
+  private addEvent(
+    parsed: unknown,
+    position: number,
+    arrivedMs: number,
+    part: number,
+    readTime: ReadTime,
+  ): Refusal | null {
     const { options } = this;
-    const message = parsed instanceof Refusal ? parsed : validateMessage(parsed);
+    const message = parsed instanceof Refusal ? parsed : validateMessage(parsed, options.needsOutput);
     if (message instanceof Refusal) return message;
     const model = nameOf(message.model) ?? options.defaultModel ?? DEFAULT_MODEL;
     if ("features" in message) {
-      const given = message.time ?? null;
-      const timeMs = given !== null ? parseTime(given) : arrivedMs;
+      const given = message.time === "" || message.time === "NaT" ? null : (message.time ?? null);
+      const timeMs = given !== null ? readTime(given) : arrivedMs;
+      if (timeMs instanceof Refusal) return timeMs;
       if (given !== null && Number.isNaN(timeMs)) return UNREADABLE_TIME;
       if (timeMs > options.latestTimeMs) return FROM_THE_FUTURE;
       const builder = this.builders.builderFor(model, nameOf(message.version) ?? DEFAULT_VERSION);
@@ -139,6 +161,16 @@ const FROM_THE_FUTURE = new Refusal(
   "future",
   `The event is dated more than ${LIMITS.futureMs / 3_600_000} hours ahead. Check the producer's clock and time unit.`,
 );
+
+/** As in a table, a name matches in any letter case unless a feature has just that name, and covers what is nested in it. */
+function withoutIgnored(batch: ColumnBatch, ignored: readonly string[]): ColumnBatch {
+  const names = ignored.flatMap((given) => {
+    if (batch.features.has(given)) return [given];
+    const path = `${given.toLowerCase()}.`;
+    return [...batch.features.keys()].filter((name) => `${name.toLowerCase()}.`.startsWith(path));
+  });
+  return withoutFeatures(batch, names);
+}
 
 function nameOf(value: string | number | null | undefined): string | null {
   return value === undefined || value === null || value === "" ? null : String(value).toWellFormed();

@@ -59,7 +59,19 @@ export function withLongIntegers(parsed: unknown, value: Buffer | string): unkno
 
 const isRounded = (name: unknown): boolean => typeof name === "number" && Math.abs(name) > Number.MAX_SAFE_INTEGER;
 
-/** The parsed value, or a {@link Refusal}. A numeric `id` or `version` keeps its digits however long it is. */
+/** Nested values are not looked into, but taken for possible. */
+function mayHoldRounded(fields: unknown): boolean {
+  if (typeof fields !== "object") return false;
+  for (const name in fields) {
+    const value = (fields as Record<string, unknown>)[name];
+    if (typeof value === "object" ? value !== null : isRounded(value)) return true;
+  }
+  return false;
+}
+
+type EventFields = Partial<Record<"id" | "version" | "features" | "attributes", unknown>>;
+
+/** The parsed value, or a {@link Refusal}. A whole number as an event's id, version, feature or attribute keeps every digit. */
 export function parseMessage(value: Buffer | string | null, mostBytes: number = LIMITS.eventBytes): unknown {
   if (value === null || value.length === 0)
     return new Refusal("malformed", "The message is empty. Send a JSON object.");
@@ -74,10 +86,11 @@ export function parseMessage(value: Buffer | string | null, mostBytes: number = 
     return new Refusal("malformed", "The message is not UTF-8 text. Send JSON encoded as UTF-8.");
   }
   const text = value.toString();
-  const parsed = parseText(text) as { id?: unknown; version?: unknown } | null;
-  if (!isRounded(parsed?.id) && !isRounded(parsed?.version)) return parsed;
-  const { id, version } = withLongIntegers(parsed, text) as { id?: unknown; version?: unknown };
-  return { ...parsed, id, version };
+  const parsed = parseText(text) as EventFields | null;
+  if (parsed === null) return parsed;
+  const { id, version, features, attributes } = parsed;
+  if (!isRounded(id) && !isRounded(version) && !mayHoldRounded(features) && !mayHoldRounded(attributes)) return parsed;
+  return withLongIntegers(parsed, text);
 }
 
 function parseText(text: string): unknown {

@@ -1,5 +1,6 @@
 // The shape of a message. Written by hand because it runs once per event and is a large part of that event's cost.
 import { MissingValues, readCell } from "./cell-text.js";
+import { flatten } from "./flatten.js";
 import { LIMITS } from "./limits.js";
 import { Refusal } from "./parse-json.js";
 
@@ -41,14 +42,29 @@ const isAbsent = (value: unknown): value is null | undefined => value === undefi
 const isScalar = (value: unknown): boolean => typeof value !== "object" || value === null;
 const isObject = (value: unknown): value is Record<string, unknown> => !isScalar(value) && !Array.isArray(value);
 
-export function validateMessage(message: unknown): ValidMessage | Refusal {
+/** Never leaves this file: flat events, which are most, then pay nothing for the flattening of others. */
+const NESTED = invalid("A feature or attribute is a list or an object.");
+
+/** Nested features and attributes come back flattened. */
+export function validateMessage(message: unknown, needsOutput = true): ValidMessage | Refusal {
   if (!isObject(message)) return invalid("The message is not a JSON object. Send one object per message or line.");
   const refusal =
     checkName("model", message.model) ??
     checkName("version", message.version) ??
     checkName("id", message.id) ??
-    ("features" in message ? checkPrediction(message) : "uri" in message ? checkUpdate(message) : checkLabel(message));
-  return refusal ?? (message as unknown as ValidMessage);
+    ("features" in message
+      ? checkPrediction(message, needsOutput)
+      : "uri" in message
+        ? checkUpdate(message)
+        : checkLabel(message));
+  if (refusal !== NESTED) return refusal ?? (message as unknown as ValidMessage);
+  const [features, attributes] = [message.features, message.attributes].map((fields) =>
+    isObject(fields) ? flatten(fields) : fields,
+  );
+  if (features instanceof Refusal) return features;
+  return attributes instanceof Refusal
+    ? attributes
+    : validateMessage({ ...message, features, attributes }, needsOutput);
 }
 
 function checkName(field: string, value: unknown): Refusal | null {
@@ -61,8 +77,8 @@ function tooLong(what: string): Refusal {
   return new Refusal("limit", `${what} is longer than ${LIMITS.nameLength} characters. Shorten it.`);
 }
 
-function checkPrediction(event: Record<string, unknown>): Refusal | null {
-  if (isAbsent(event.score) && isAbsent(event.prediction)) {
+function checkPrediction(event: Record<string, unknown>, needsOutput: boolean): Refusal | null {
+  if (needsOutput && isAbsent(event.score) && isAbsent(event.prediction)) {
     return invalid('The event has neither "score" nor "prediction". Add one of them.');
   }
   if (!isScalar(event.prediction)) return invalid('"prediction" must be one value. Send one event per row.');
@@ -85,11 +101,7 @@ function checkFields(field: string, fields: unknown, most: number): Refusal | nu
   for (const name in fields) {
     if (++count > most) return new Refusal("limit", `"${field}" has more than ${most} entries. Send fewer.`);
     if (name.length > LIMITS.nameLength) return tooLong(`A name in "${field}"`);
-    if (!isScalar(fields[name])) {
-      return invalid(
-        `${JSON.stringify(name)} in "${field}" is a list or an object. Give each of its values its own name, or set input.fields to have it flattened.`,
-      );
-    }
+    if (!isScalar(fields[name])) return NESTED;
   }
   return null;
 }

@@ -97,7 +97,9 @@ describe("a bad message is rejected with its cause, and its neighbours are kept"
     ],
     ["no output", { features: { a: 1 } }, "invalid", 'neither "score" nor "prediction"'],
     ["features as a list", event({ features: [1, 2] }), "invalid", "must be an object"],
-    ["a nested feature", event({ features: { home: { town: "secret" } } }), "invalid", '"home" in "features"'],
+    ["two keys with one path", event({ features: { "a.b": 1, a: { b: "secret" } } }), "invalid", 'the name "a.b"'],
+    ["a deep feature", `{"score":1,"features":{"a":${"[".repeat(9999)}${"]".repeat(9999)}}}`, "limit", "32 deep"],
+    ["a long list", event({ features: { a: Object.values(manyFeatures) } }), "limit", "more than 4096"],
     ["a word as score", event({ score: "secret" }), "invalid", '"score" must be a number'],
     ["an unreadable time", event({ time: "2026-02-30" }), "invalid", "ISO 8601"],
     ["a time years ahead", event({ time: "2099-01-01" }), "future", "producer's clock"],
@@ -167,4 +169,17 @@ test.each([
 test("ignored features are left out", () => {
   const { batches } = decode([event({ features: { a: 1, request: "r-1" } })], { ignored: ["request"] });
   expect([...batches[0].features.keys()]).toEqual(["a"]);
+});
+
+test("nested features and attributes are flattened, and an ignored name covers what is in it, in any letter case", () => {
+  const features = { age: 41, home: { town: "Oslo", rooms: [2, 3] }, Trace: { id: "t" }, traced: 1 };
+  const [batch] = decode([event({ features, attributes: { who: { sex: "F" } } })], { ignored: ["trace"] }).batches;
+  expect(cellsOfRow(batch.features, 0)).toEqual({
+    age: 41,
+    "home.town": "Oslo",
+    "home.rooms.0": 2,
+    "home.rooms.1": 3,
+    traced: 1,
+  });
+  expect(cellsOfRow(batch.attributes, 0)).toEqual({ "who.sex": "F" });
 });

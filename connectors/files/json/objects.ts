@@ -1,15 +1,12 @@
 // JSON text as values, allowing for what Python writes.
+import { isObject, type JsonObject } from "../../formats/values.js";
 
-export type JsonObject = Readonly<Record<string, unknown>>;
+export { isObject, type JsonObject };
 
 const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"?`;
 const TOKEN = new RegExp(String.raw`${STRING}|NaN|-?Infinity|-?\d[\d.eE+-]*`, "g");
 const KEY_OR_BRACKET = new RegExp(String.raw`(${STRING})(\s*:)?|[{}]`, "g");
 const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /** Undefined when the text is not JSON. */
 export function parseValue(text: string): unknown {

@@ -5,17 +5,14 @@ import { type Content, recordsContent } from "../content.js";
 import { areMessages } from "../format.js";
 import type { Line } from "../lines.js";
 import { peek } from "../peek.js";
-import type { Progress } from "../progress.js";
-import type { StoredFile } from "../stored-file.js";
 import { columnName, type RawCell, type Row } from "../table.js";
-import { readParquet } from "./rows.js";
+import type { ParquetRows } from "./rows.js";
 import { objectText } from "./values.js";
 
 const JUDGED_ROWS = 20;
 
 /** A flat file is a table as it stands. Nested rows are read as the same rows in JSON would be. */
-export async function parquetContent(file: StoredFile, settings: ColumnSettings, progress: Progress): Promise<Content> {
-  const parquet = await readParquet(file, progress);
+export async function parquetContent(parquet: ParquetRows, settings: ColumnSettings): Promise<Content> {
   const names = parquet.names.map(columnName);
   const twice = names.find((name, index) => name !== null && names.indexOf(name) < index);
   if (twice !== undefined) throw new InputError(`two columns are named "${twice}". Rename or remove one of them.`);

@@ -70,7 +70,7 @@ test.each([
 });
 
 test("with a field mapping, records are messages; a reference or flat Parquet that it does not fit is a table", async () => {
-  const mapped = { ...settingsOf(), recordsAreMapped: true, mappings: [{ features: "input", score: "p" }] };
+  const mapped = { ...settingsOf(), mappings: [{ features: "input", score: "p" }] };
   const asReference = { ...mapped, namesAreOptional: true };
   const isTable = async (path, settings) => "decoded" in (await collect(readBatches(path, settings)))[0];
   expect(await isTable(fileOf('[{"input":{"age":41},"p":0.3}]'), asReference)).toBe(false);

@@ -43,6 +43,13 @@ test("named inputs bind by name, whatever the order and whatever else there is",
   expect(model.uses[0]).toBe("unused");
 });
 
+test("named inputs bind in any letter case", async () => {
+  const shouted = (row) => Object.entries(row).map(([name, value]) => [name.toUpperCase(), value]);
+  const records = tables.people.map((row) => Object.fromEntries(shouted(row).reverse()));
+  const { model, labels } = await predict(fixture("pipeline.onnx"), records);
+  expect([...labels].map((label) => model.classes[label])).toEqual(models.pipeline.labels);
+});
+
 test.each([
   ["pipeline", ["job", "2nd home", "zone", "band"]],
   ["coded", ["code"]],
