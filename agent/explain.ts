@@ -9,6 +9,7 @@ import { type ColumnBatch, concatBatches, selectRows } from "../src/events/colum
 import type { Logger } from "../src/logger.js";
 import { type Row, rowAt, rowsBetween } from "../src/models/rows.js";
 import { cellOf, type Table } from "../src/models/table.js";
+import { spelledAs } from "../src/pipeline/model-reference.js";
 import type { Config, ModelConfig } from "./config/schema.js";
 import { type ExplainData, readExplainData } from "./explain-data.js";
 import { readReferences } from "./read-rows.js";
@@ -29,7 +30,8 @@ export async function explainFromConfig(
   onProgress?.("reading", 0);
   const data = await readExplainData(path, settings.rows, config, logger);
   const own = config.model(data.sample.model);
-  const reference = (await readReferences(config, logger))(data.sample.model)?.rows;
+  const file = (await readReferences(config, logger))(data.sample.model);
+  const reference = file && spelledAs(file, data.sample).rows;
   const { batch, referenceCount, indexOfLine } = joinRows(data, reference);
 
   const options = {

@@ -2,9 +2,15 @@ import type { MissingValues } from "./cell-text.js";
 import { type Column, gatherColumn, NOT_TEXT } from "./column.js";
 import { type ColumnBatch, type Columns, rowRange } from "./column-batch.js";
 
+/** As in a table, a name matches in any letter case unless a feature has just that name, and covers what is nested in it. */
 export function withoutFeatures(batch: ColumnBatch, ignored: readonly string[]): ColumnBatch {
-  if (!ignored.some((name) => batch.features.has(name))) return batch;
-  return { ...batch, features: new Map([...batch.features].filter(([name]) => !ignored.includes(name))) };
+  const names = ignored.flatMap((given) => {
+    if (batch.features.has(given)) return [given];
+    const path = `${given.toLowerCase()}.`;
+    return [...batch.features.keys()].filter((name) => `${name.toLowerCase()}.`.startsWith(path));
+  });
+  if (names.length === 0) return batch;
+  return { ...batch, features: new Map([...batch.features].filter(([name]) => !names.includes(name))) };
 }
 
 /** The batch as it would have been decoded with these missing values. Columns without any stay as they are. */

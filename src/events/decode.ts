@@ -6,7 +6,7 @@ import type { MissingValues } from "./cell-text.js";
 import { positiveOfTwo } from "./classes.js";
 import { withoutFeatures } from "./clean-batch.js";
 import { CLASS_SCORE_PREFIX, DEFAULT_MODEL, DEFAULT_VERSION, LABEL, PREDICTION, SCORE } from "./column-batch.js";
-import type { ColumnBatch } from "./column-batch.js";
+import { withoutFeatures } from "./clean-batch.js";
 import type { Decoded, LateLabel, ModelUpdate, Rejection } from "./decoded.js";
 import { LIMITS } from "./limits.js";
 import { parseMessage, Refusal } from "./parse-json.js";
@@ -117,7 +117,7 @@ export class DecodedBuilder {
 
   build(): Decoded {
     const { updates, labels, rejections, halves } = this;
-    const batches = this.builders.all.map((builder) => withoutIgnored(builder.build(), this.options.ignored));
+    const batches = this.builders.all.map((builder) => withoutFeatures(builder.build(), this.options.ignored));
     return { batches, updates, labels, rejections, ...(halves.length > 0 && { halves }) };
   }
 
@@ -161,16 +161,6 @@ const FROM_THE_FUTURE = new Refusal(
   "future",
   `The event is dated more than ${LIMITS.futureMs / 3_600_000} hours ahead. Check the producer's clock and time unit.`,
 );
-
-/** As in a table, a name matches in any letter case unless a feature has just that name, and covers what is nested in it. */
-function withoutIgnored(batch: ColumnBatch, ignored: readonly string[]): ColumnBatch {
-  const names = ignored.flatMap((given) => {
-    if (batch.features.has(given)) return [given];
-    const path = `${given.toLowerCase()}.`;
-    return [...batch.features.keys()].filter((name) => `${name.toLowerCase()}.`.startsWith(path));
-  });
-  return withoutFeatures(batch, names);
-}
 
 function nameOf(value: string | number | null | undefined): string | null {
   return value === undefined || value === null || value === "" ? null : String(value).toWellFormed();

@@ -127,8 +127,8 @@ describe("rows are counted as they stand in the file", () => {
   });
 });
 
-test("a single row takes its ranges from a reference", async () => {
-  const reference = fileOf(linesOf(numbers.map(({ a, ...rest }) => ({ extra: 1, ...rest, a }))));
+test("a single row takes its ranges from a reference, whatever its letter case", async () => {
+  const reference = fileOf(linesOf(numbers.map(({ a, ...rest }) => ({ extra: 1, ...rest, A: a }))));
   const [alone] = (await run("linear", [numbers[5]], { rows: 0, reference })).explanations;
   const [among] = (await run("linear", numbers, { rows: 5 })).explanations;
   expect(alone.counterfactuals[0].cost).toBeCloseTo(among.counterfactuals[0].cost, 3);
