@@ -6,7 +6,6 @@ import type { MissingValues } from "./cell-text.js";
 import { positiveOfTwo } from "./classes.js";
 import { withoutFeatures } from "./clean-batch.js";
 import { CLASS_SCORE_PREFIX, DEFAULT_MODEL, DEFAULT_VERSION, LABEL, PREDICTION, SCORE } from "./column-batch.js";
-import { withoutFeatures } from "./clean-batch.js";
 import type { Decoded, LateLabel, ModelUpdate, Rejection } from "./decoded.js";
 import { LIMITS } from "./limits.js";
 import { parseMessage, Refusal } from "./parse-json.js";
