@@ -115,7 +115,7 @@ const rejected = program
   .command("rejected")
   .description("list the events that an agent rejected, with their reasons")
   .addOption(new Option("--url <url>", "address of a running agent (default: that of listen)").conflicts("state"))
-  .option("--reason <reason>", "only those rejected as malformed, invalid, oversized, late, future, limit or unpaired")
+  .option("--reason <reason>", "only those rejected for this reason, such as malformed, late or duplicate")
   .option("--limit <number>", "how many of the latest to list", "50")
   .option("--json", JSON_HELP);
 const configureRejected = addFlags(rejected, REJECTED_FLAGS);

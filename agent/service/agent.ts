@@ -11,11 +11,9 @@ import type { Happening } from "../../src/pipeline/engine.js";
 import { type Config, DEFAULT_ADDRESS } from "../config/schema.js";
 import { openAlone } from "./alone.js";
 import { Closers } from "./lifetime.js";
-import { NOT_CONSUMING, type Opened } from "./opened.js";
+import type { Opened } from "./opened.js";
 import { awaitRoom, DamageHandler } from "./outage.js";
 import { Shared } from "./shared.js";
-
-export { NOT_CONSUMING, type Opened };
 
 export interface Agent {
   readonly url: string;

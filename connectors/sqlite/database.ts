@@ -14,11 +14,10 @@ const APPLICATION_ID = 0x506c756d;
 const KEPT_LOG_BYTES = 64 * 2 ** 20;
 
 /** Opens a database and brings its schema up to date. `migrations[n]` leads from version n to n + 1. */
-export function openDatabase(path: string, migrations: readonly string[], { exclusive = false } = {}): Database {
+export function openDatabase(path: string, migrations: readonly string[]): Database {
   let database: Database | undefined;
   try {
     database = new Sqlite(path, { timeout: 1000 });
-    if (exclusive) database.pragma("locking_mode = EXCLUSIVE");
     migrate(database, path, migrations);
     return database;
   } catch (error) {

@@ -12,7 +12,7 @@ export class Standby {
   private readonly sql: Statements;
 
   constructor(path: string) {
-    this.database = openDatabase(path, STATE_MIGRATIONS, { exclusive: true });
+    this.database = openDatabase(path, STATE_MIGRATIONS);
     // A power cut may then lose the last transactions, which are read from Kafka again.
     this.database.pragma("synchronous = NORMAL");
     this.database.exec(`

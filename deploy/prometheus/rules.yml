@@ -78,3 +78,17 @@ groups:
           severity: warning
         annotations:
           summary: "The agent at {{ $labels.instance }} refused its configuration, and runs on the old one."
+
+      - alert: PlumblineEventsLost
+        expr: increase(plumbline_gaps_total[1h]) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "Kafka dropped events before they were read ({{ $labels.cause }}). /v1/status says where."
+
+      - alert: PlumblineStateDamaged
+        expr: plumbline_damaged_databases > 0
+        labels:
+          severity: critical
+        annotations:
+          summary: "The agent at {{ $labels.instance }} set a damaged database aside, and went on with an empty one."

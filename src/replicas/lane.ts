@@ -1,5 +1,6 @@
 import type { Decoded } from "../events/decoded.js";
 import { RecentEvents } from "../pipeline/recent-events.js";
+import type { Gap, Step } from "../pipeline/source.js";
 import { condense, type RecipeOf } from "./condense.js";
 import type { Delta, Standing } from "./protocol.js";
 
@@ -14,6 +15,8 @@ const REMEMBERED_EVENTS = 16_000;
 export class Lane {
   readonly epoch: number;
   position: string | null;
+  logId: string | undefined;
+  private gap: Gap | undefined;
   private sentTo: string | null;
   private readonly rawBefore: number;
   private pending: Decoded[] = [];
@@ -23,15 +26,17 @@ export class Lane {
 
   constructor(
     readonly partition: string,
-    { next, epoch, rawBefore }: Standing,
+    { next, logId, epoch, rawBefore }: Standing,
     siftsRepeats: boolean,
   ) {
     [this.epoch, this.position, this.sentTo, this.rawBefore] = [epoch, next, next, rawBefore];
+    this.logId = logId;
     this.recent = new RecentEvents(siftsRepeats ? REMEMBERED_EVENTS : 0);
   }
 
+  /** A delta holds one gap at most. */
   get isFull(): boolean {
-    return this.cells >= MOST_CELLS;
+    return this.cells >= MOST_CELLS || this.gap !== undefined;
   }
 
   /** How long the saved offset has been seen to stand still, short of what was sent. */
@@ -41,10 +46,10 @@ export class Lane {
     return this.waiting === null ? 0 : performance.now() - this.waiting.sinceMs;
   }
 
-  add(decoded: Decoded, nextOffset: string | undefined): void {
+  add(decoded: Decoded, { nextOffset, logId, gap }: Omit<Step, "partition">): void {
     const { fresh, repeats } = this.recent.sift(decoded.batches);
     this.pending.push({ ...decoded, batches: fresh, rejections: [...decoded.rejections, ...repeats] });
-    this.position = nextOffset ?? this.position;
+    [this.position, this.logId, this.gap] = [nextOffset ?? this.position, logId ?? this.logId, gap ?? this.gap];
     const others = [decoded.labels, decoded.updates, decoded.rejections, decoded.halves ?? [], repeats];
     for (const { length } of others) this.cells += CELLS_OF_OTHERS * length;
     for (const { length, features } of fresh) this.cells += length * (features.size + 1);
@@ -52,9 +57,9 @@ export class Lane {
 
   /** Everything since the last delta. `end` is the offset at which the partition ends. */
   take(end: number, recipeOf: RecipeOf): Delta {
-    const { partition, epoch, pending, sentTo: from, position: to } = this;
-    [this.pending, this.cells, this.sentTo] = [[], 0, to];
-    const delta = { partition, epoch, from, to, backlog: Math.max(0, end - Number(to)) };
+    const { partition, epoch, pending, sentTo: from, position: to, logId, gap } = this;
+    [this.pending, this.cells, this.sentTo, this.gap] = [[], 0, to, undefined];
+    const delta = { partition, epoch, from, to, logId, gap, backlog: Math.max(0, end - Number(to)) };
     if (pending.length === 0) return { ...delta, decoded: null };
     const batches = pending.flatMap((part) => part.batches);
     const decoded: Required<Decoded> = {

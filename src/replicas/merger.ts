@@ -21,7 +21,7 @@ export class Merger {
 
   /** "rewound" means that the reader must read the stretch again, which it learns from the next commit. */
   take(delta: Delta, nowMs: number): "stale" | "rewound" | readonly Rejection[] {
-    const { partition, decoded, from, to } = delta;
+    const { partition, decoded, from, to, logId, gap } = delta;
     const { next, epoch, rawBefore } = this.standingOf(partition);
     if (delta.epoch !== epoch) return "stale";
     const follows = from === next;
@@ -34,7 +34,7 @@ export class Merger {
     if (Number(to) < Number(from)) this.rewinds.set(partition, { epoch, rawBefore: 0 });
     if (decoded !== null) this.hearing.noteRows(partition, nowMs);
     const rejections = decoded
-      ? this.engine.ingest({ partition, nextOffset: to ?? undefined }, decoded).rejections
+      ? this.engine.ingest({ partition, nextOffset: to ?? undefined, logId, gap }, decoded).rejections
       : [];
     this.hearing.noteReport(partition, delta.backlog, nowMs);
     return rejections;
@@ -54,6 +54,7 @@ export class Merger {
 
   private standingOf(partition: string): Standing {
     const { epoch, rawBefore } = this.rewinds.get(partition) ?? UNSEEN;
-    return { next: this.engine.progress.offsets.get(partition) ?? null, epoch, rawBefore };
+    const { offsets, logIds } = this.engine.progress;
+    return { next: offsets.get(partition) ?? null, logId: logIds.get(partition), epoch, rawBefore };
   }
 }

@@ -1,5 +1,6 @@
 // What replicas tell each other. Readers send deltas to the one merger, and it answers with directions.
 import type { Decoded } from "../events/decoded.js";
+import type { Gap } from "../pipeline/source.js";
 
 /** A stretch of one partition, decoded and mostly summarised. With nothing in it, it shows that the reader lives. */
 export interface Delta {
@@ -12,11 +13,16 @@ export interface Delta {
   /** Messages after `to`; Infinity while unknown. */
   readonly backlog: number;
   readonly decoded: Decoded | null;
+  /** Of the topic that `to` is in. */
+  readonly logId?: string;
+  readonly gap?: Gap;
 }
 
 export interface Standing {
   /** The first offset that the state has yet to count; null in a partition that it has never seen. */
   readonly next: string | null;
+  /** Of the topic that `next` is in. */
+  readonly logId?: string;
   /** Raised whenever a delta is turned down, which sends the partition's reader back to `next`. */
   readonly epoch: number;
   /** Rows before this offset are wanted as they are, because their summary could not be used. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Decoded } from "../events/decoded.js";
-import type { Receipt, Sink, SourceBatch } from "../pipeline/source.js";
+import type { Receipt, Sink, SourceBatch, Step } from "../pipeline/source.js";
 import type { RecipeOf } from "./condense.js";
 import { Lane } from "./lane.js";
 import { type Delta, type Directions, type Standing, UNSEEN } from "./protocol.js";
@@ -12,7 +12,7 @@ const STALL_MS = 60_000;
 
 export interface ReaderOptions {
   /** Gives each slice of the batch with the offset after it. */
-  decode(batch: SourceBatch): AsyncIterable<{ decoded: Decoded; nextOffset?: string }>;
+  decode(batch: SourceBatch): AsyncIterable<Step & { decoded: Decoded }>;
   /** The latest that the merger has saved. */
   directions(): Directions;
   readonly recipeOf: RecipeOf;
@@ -46,9 +46,9 @@ export class Reader implements Sink {
     if (fromOffset !== undefined && fromOffset !== (lane.position ?? "0")) return NOTHING;
     while (isCurrent() && Number(lane.position) - Number(this.standingOf(partition).next) > MOST_UNSAVED_MESSAGES)
       await sleep(WAIT_MS);
-    for await (const { decoded, nextOffset } of this.options.decode(batch)) {
+    for await (const { decoded, ...step } of this.options.decode(batch)) {
       if (!isCurrent()) break;
-      lane.add(decoded, nextOffset);
+      lane.add(decoded, step);
       if (lane.isFull) await this.flush([partition]);
     }
     return NOTHING;
@@ -56,6 +56,10 @@ export class Reader implements Sink {
 
   nextOffset(partition: string): string | undefined {
     return (this.lanes.has(partition) ? this.laneOf(partition).position : this.standingOf(partition).next) ?? undefined;
+  }
+
+  logId(partition: string): string | undefined {
+    return (this.lanes.has(partition) ? this.laneOf(partition) : this.standingOf(partition)).logId;
   }
 
   durableOffset(partition: string): string | undefined {

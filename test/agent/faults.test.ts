@@ -72,6 +72,7 @@ test.each(["state.db", "inbox.db", "replica.db"])("a damaged %s is set aside as 
     const agent = await runAgent(name === "replica.db" ? await asReplica() : {}, config);
     expect(errorsOf(agent)).toEqual([expect.stringContaining(`${name} is damaged, and was set aside`)]);
     if (name !== "replica.db") expect((await agent.send(traffic(1))).status).toBe(200);
+    expect(await backUp(state, scratchFolder())).toContain(name);
     await agent.stop();
   }
   const aside = readdirSync(state).filter((folder) => folder.startsWith("damaged-"));

@@ -146,3 +146,24 @@ test("a starting point is void once another replica has read the partition, and 
   offsets.set("kafka:again:1", "500").set("kafka:latest:0", "900");
   expect(["again:0", "again:1", "latest:0"].map((name) => feed.position(`kafka:${name}`))).toEqual([3, 500, 900]);
 });
+
+test("a gap is counted once, and the next reader knows which topic its offset is in", async () => {
+  const live = liveEngine(SETTINGS);
+  const merger = new Merger(live.engine, NO_DIRECTIONS, paceOf(10_000));
+  const newReader = () =>
+    new Reader({
+      decode: (batch) => live.engine.decoder.slices(batch),
+      directions: () => merger.directions(),
+      recipeOf: () => undefined,
+      send: async (deltas) => deltas.forEach((delta) => merger.take(delta, 0)),
+      siftsRepeats: true,
+      signal: new AbortController().signal,
+    });
+  const reader = newReader();
+  const gap = { cause: "retention", from: 0, to: 7 };
+  await reader.push({ partition: "p0", messages: [], nextOffset: "7", logId: "second", gap });
+  await reader.push({ partition: "p0", messages: log.slice(7, 9), nextOffset: "9", logId: "second" });
+  await reader.flush(["p0"]);
+  expect(live.engine.progress.gaps).toMatchObject({ lostMessages: 7, latest: [gap] });
+  expect([newReader().nextOffset("p0"), newReader().logId("p0")]).toEqual(["9", "second"]);
+});

@@ -1,7 +1,7 @@
 import type { StateStore } from "../../../connectors/sqlite/state-store.js";
 import type { Decoded } from "../../../src/events/decoded.js";
 import { Engine, type EngineOptions, type Happening } from "../../../src/pipeline/engine.js";
-import type { Receipt, SourceBatch } from "../../../src/pipeline/source.js";
+import type { Receipt, Step } from "../../../src/pipeline/source.js";
 import { Traffic, type TrafficState } from "./traffic.js";
 
 export interface TrafficOptions extends EngineOptions {
@@ -30,7 +30,7 @@ export class TrafficEngine extends Engine {
     return (this.traffic.get(model)?.versions() ?? []).filter((version) => live?.includes(version) ?? true);
   }
 
-  override ingest(source: Pick<SourceBatch, "partition" | "nextOffset">, arrived: Decoded): Receipt {
+  override ingest(source: Step, arrived: Decoded): Receipt {
     const decoded = this.pair(source.partition, arrived);
     const receipt = super.ingest(source, decoded);
     const refused = new Set(receipt.rejections.map(({ position }) => position));
@@ -45,6 +45,9 @@ export class TrafficEngine extends Engine {
   }
 
   override commit(): Happening[] {
+    // A model that gave up its place at the cap leaves nothing behind.
+    for (const held of [this.traffic, this.unsavedTraffic])
+      for (const model of held.keys()) if (!this.models.has(model)) held.delete(model);
     for (const model of this.unsavedTraffic)
       this.trafficOptions.store.traffic.save(model, this.traffic.get(model)?.toState());
     this.unsavedTraffic.clear();

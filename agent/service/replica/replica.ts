@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { forwardOtherRoutes } from "../../../connectors/http/forward.js";
 import { addOperatorRoutes } from "../../../connectors/http/operator-routes.js";
-import { listen } from "../../../connectors/http/server.js";
+import { type Address, listen } from "../../../connectors/http/server.js";
 import { KafkaPublisher } from "../../../connectors/kafka/producer.js";
 import { inBackground, post, type ToMerger } from "../../../connectors/kafka/replicas/post.js";
 import { advertiseSchema } from "../../../connectors/kafka/replicas/settings.js";
@@ -22,11 +22,11 @@ import type { ReferenceProfile } from "../../../src/profile/reference-profile.js
 import { paceOf } from "../../../src/replicas/hearing.js";
 import { NO_DIRECTIONS } from "../../../src/replicas/protocol.js";
 import { Reader } from "../../../src/replicas/reader.js";
-import { type Config, DEFAULT_ADDRESS } from "../../config/schema.js";
-import { NOT_CONSUMING, type Opened } from "../agent.js";
+import type { Config } from "../../config/schema.js";
 import { FaultLog, repeat } from "../audits/retries.js";
 import { type Closers, runTogether } from "../lifetime.js";
 import { openServer } from "../open-server.js";
+import { NOT_CONSUMING, type Opened } from "../opened.js";
 import type { Shared } from "../shared.js";
 import { groupSettingsOf, type Member } from "./group.js";
 import { Seat } from "./seat.js";
@@ -34,7 +34,7 @@ import { surveyTopics } from "./term.js";
 
 const RETRY_MS = 1000;
 
-export async function openReplica(shared: Shared, closers: Closers): Promise<Opened> {
+export async function openReplica(shared: Shared, closers: Closers, address: Address): Promise<Opened> {
   const { config, logger } = shared;
   const settings = groupSettingsOf(config);
   const { kafka } = settings;
@@ -69,7 +69,7 @@ export async function openReplica(shared: Shared, closers: Closers): Promise<Ope
   );
   closers.add(() => server.close());
   addOperatorRoutes(server, shared.telemetry, whyNotReady);
-  const url = await listen(server, { ...(config.listen ?? DEFAULT_ADDRESS) });
+  const url = await listen(server, { ...address });
   const member: Member = { ...settings, shared, standby, follower, url: advertised ?? reachableUrl(config, url) };
   const seat = new Seat(member);
 
@@ -144,7 +144,7 @@ function readerFor(
   publisher: KafkaPublisher,
   signal: AbortSignal,
 ): Reader {
-  const decoder = new Decoder({ ...shared.reading, clock: { now: Date.now } });
+  const decoder = new Decoder({ ...shared.reading, clock: { now: shared.clock.latest } });
   const faults = new FaultLog(shared.logger);
   const profiles = new Map<string, ReferenceProfile | undefined>();
   return new Reader({

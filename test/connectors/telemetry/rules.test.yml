@@ -57,3 +57,26 @@ tests:
           - { labels: '{alertname="PlumblineDeliveryStuck",instance="sick"}', value: 1 }
           - { labels: '{alertname="PlumblineNotificationsDropped",instance="sick"}', value: 1 }
           - { labels: '{alertname="PlumblineReloadFailed",instance="sick"}', value: 1 }
+
+  - interval: 1m
+    input_series:
+      - series: 'plumbline_gaps_total{cause="retention"}'
+        values: "0x5 1x100"
+      - series: 'plumbline_damaged_databases{instance="a"}'
+        values: "0x5 1x5"
+    alert_rule_test:
+      - { eval_time: 4m, alertname: PlumblineEventsLost }
+      - { eval_time: 4m, alertname: PlumblineStateDamaged }
+      - eval_time: 8m
+        alertname: PlumblineEventsLost
+        exp_alerts:
+          - exp_labels: { severity: warning, cause: retention }
+            exp_annotations:
+              summary: "Kafka dropped events before they were read (retention). /v1/status says where."
+      - eval_time: 8m
+        alertname: PlumblineStateDamaged
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a }
+            exp_annotations:
+              summary: "The agent at a set a damaged database aside, and went on with an empty one."
+      - { eval_time: 90m, alertname: PlumblineEventsLost }
