@@ -11,7 +11,8 @@ import { slices } from "./slices.js";
 import { untilAborted } from "./waiting.js";
 import { type FetchedPartition, OFFSET_OUT_OF_RANGE } from "./wire/fetch-response.js";
 
-const FETCH = { maxBytesPerPartition: 4 * 2 ** 20, maxBytes: 16 * 2 ** 20, maxWaitTimeInMs: 500 };
+/** Up to 16 partitions all advance in every fetch. Left out by turns, they drift apart over a backlog. */
+const FETCH = { maxBytesPerPartition: 2 * 2 ** 20, maxBytes: 32 * 2 ** 20, maxWaitTimeInMs: 500 };
 /** How soon partitions added to a topic are noticed. */
 const METADATA_AGE_MS = 10_000;
 const UPKEEP_MS = 3000;
