@@ -2,7 +2,6 @@
 import type * as dashboard from "../../connectors/dashboard/bodies.js";
 import type * as api from "../../connectors/http/api.js";
 import type { Silence } from "../../src/alerts/silence.js";
-import type { AttributionProfile } from "../../src/attribution/profile.js";
 import type { ReferenceReport } from "../../src/evaluation/reference-report.js";
 
 export interface ErrorBody {
@@ -32,10 +31,7 @@ export interface Bodies {
   NotificationsBody: api.NotificationsBody;
   OverviewBody: dashboard.OverviewBody;
   ProbeBody: ProbeBody;
-  ReferenceReport: Omit<ReferenceReport, "attribution"> & {
-    // The answer also holds the trials of transfer, which that type leaves out.
-    readonly attribution: Omit<AttributionProfile["reference"], "features"> | null;
-  };
+  ReferenceReport: ReferenceReport;
   RejectedBody: api.RejectedBody;
   ReloadBody: api.ReloadBody;
   Silence: Silence;

@@ -35,6 +35,8 @@ export interface ExampleDecision {
   readonly label?: Cell;
   /** The baseline's advice, which `features` has already followed. */
   readonly advice?: Readonly<Record<string, Cell>>;
+  /** What the advised features were before, when the baseline refused the row. */
+  readonly beforeAdvice?: Readonly<Record<string, Cell>>;
   /** New values that flip the candidate's decision and not the baseline's. */
   readonly flippedBy?: Readonly<Record<string, Cell>>;
 }

@@ -1,4 +1,5 @@
-import type { AttributionReport, FeatureAttribution } from "../attribution/index.js";
+import type { FeatureAttribution } from "../attribution/index.js";
+import type { AttributionProfile } from "../attribution/profile.js";
 import type { ColumnProfile } from "../profile/column-profile.js";
 import type { ReferenceProfile } from "../profile/reference-profile.js";
 import { QuantileSketch } from "../sketches/quantile-sketch.js";
@@ -18,7 +19,7 @@ export interface ReferenceReport extends Pick<ReferenceProfile, "id" | "origin" 
   readonly model: string;
   readonly features: Readonly<Record<string, ReferenceColumn & { readonly attribution: FeatureAttribution | null }>>;
   readonly outputs: Readonly<Record<string, ReferenceColumn>>;
-  readonly attribution: Omit<AttributionReport, "features"> | null;
+  readonly attribution: Omit<AttributionProfile["reference"], "features"> | null;
 }
 
 export function reportReference(model: string, profile: ReferenceProfile): ReferenceReport {

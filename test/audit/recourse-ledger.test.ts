@@ -73,7 +73,10 @@ test("closing the usual road fails, although the safest advice takes another and
   const result = await audit(tree(-1), { baseline: tree(1), records, protected: [] });
   expect(result).toMatchObject({ status: "fail", headline: expect.stringContaining("modestBroken") });
   expect(result.metrics.broken).toBe(0);
-  expect(Object.keys(result.examples[0].advice)).toEqual(["hours"]);
+  const [{ features, advice, beforeAdvice }] = result.examples;
+  expect(Object.keys(advice)).toEqual(["hours"]);
+  const original = records.find(({ gain }) => Math.abs(gain - features.gain) < 1e-6);
+  expect(beforeAdvice).toEqual({ hours: expect.closeTo(original.hours, 5) });
 });
 
 test("an eighth of the safe advice may break only where the model could not be sure of it", async () => {

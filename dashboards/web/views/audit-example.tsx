@@ -4,7 +4,8 @@ import { cellText, number } from "../format.js";
 import { BeforeAfter, type Variant } from "../parts/before-after.js";
 
 export function AuditExample({ example }: { example: Example }): VNode {
-  if ("accepted" in example) return <BeforeAfter row={example.features} variants={decisionVariants(example)} />;
+  if ("accepted" in example)
+    return <BeforeAfter row={{ ...example.features, ...example.beforeAdvice }} variants={decisionVariants(example)} />;
   const variants = [
     { label: "Before", changes: {}, outcome: "Refused" },
     recourseVariant("Baseline asks", example.baseline),
@@ -27,9 +28,11 @@ function decisionsText(baseline: boolean, candidate: boolean): string {
     : `Baseline ${verb(baseline)}s, candidate ${verb(candidate)}s`;
 }
 
-function decisionVariants({ accepted: { baseline, candidate }, label, advice, flippedBy }: ExampleDecision): Variant[] {
+function decisionVariants({ accepted, label, advice, beforeAdvice, flippedBy }: ExampleDecision): Variant[] {
+  const { baseline, candidate } = accepted;
   const outcome = decisionsText(baseline, candidate) + (label === undefined ? "" : `; the label is ${cellText(label)}`);
   return [
+    ...(beforeAdvice ? [{ label: "Before", changes: {}, outcome: "Baseline refuses" }] : []),
     { label: advice ? "After the advice" : flippedBy ? "Before" : "Row", changes: advice ?? {}, outcome },
     ...(flippedBy ? [{ label: "After", changes: flippedBy, outcome: decisionsText(baseline, !candidate) }] : []),
   ];

@@ -45,7 +45,8 @@ function exampleOf({ features }: LedgerEntry, advice?: Advice | null): BrokenAdv
   const { changes } = advice;
   // The advised cells lead, since a printed report shows only a row's first few.
   const followed = { ...changes, ...features, ...changes };
-  return [{ features: followed, accepted: { baseline: true, candidate: false }, advice: changes }];
+  const beforeAdvice = Object.fromEntries(Object.keys(changes).map((name) => [name, features[name]]));
+  return [{ features: followed, accepted: { baseline: true, candidate: false }, advice: changes, beforeAdvice }];
 }
 
 /** The stored ledger when enough of it can be tested, and otherwise a new one. */
