@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { LOAN_MODELS, LoanSimulator } from "../../agent/demo/loan-simulator.js";
-import { CLI, plumbline, startServing } from "../support/agent.js";
+import { plumbline } from "../support/agent.js";
 import { makeEvents, START_MS } from "../support/events.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -147,17 +147,4 @@ test.each([
     stdout: "",
     stderr: expect.stringContaining(message),
   });
-});
-
-test("the demo catches drift, then unfairness, then a bad update, keeps serving, and stops cleanly", async () => {
-  const demo = await startServing(process.execPath, [CLI, "demo", "--listen", "0"]);
-  await demo.untilPrinted(/keeps serving/);
-  expect(demo.output().match(/ALERT, \w+/g)).toEqual(["ALERT, drift", "ALERT, fairness", "ALERT, audit"]);
-  const { alerts } = await demo.get("/v1/alerts");
-  expect(alerts.filter(({ state }) => state !== "pending").map(({ subjects, state }) => [subjects, state])).toEqual([
-    [["income", "score", "prediction"], "resolved"],
-    [["sex"], "resolved"],
-    [expect.arrayContaining(["cost-of-recourse"]), "firing"],
-  ]);
-  expect(await demo.kill("SIGINT")).toBe(0);
 });

@@ -37,6 +37,8 @@ const PARTS = {
   prometheus: { present: () => runs("prometheus", "--version"), absent: "prometheus is not on the PATH" },
 };
 
+export const isPresent = (part: keyof typeof PARTS) => PARTS[part].present();
+
 /** `describe`, for tests that need outside parts: `describeWith(["java", "data"], "name", () => {})`. */
 export function describeWith(parts: (keyof typeof PARTS)[], name: string, body: () => void) {
   const reasons = parts.filter((part) => !PARTS[part].present()).map((part) => PARTS[part].absent);
