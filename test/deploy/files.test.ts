@@ -105,7 +105,8 @@ describeWith(["python"], "against the published schemas", () => {
         const { data } = objects.find(({ metadata }) => metadata.name === volumeOf(path).configMap.name);
         const { listen, state } = configIn(data[path.split("/").at(-1)]);
 
-        expect(agent.env.map((variable) => variable.name)).toContain("PLUMBLINE_TOKEN");
+        const hasToken = (agent.env ?? []).some((variable) => variable.name === "PLUMBLINE_TOKEN");
+        expect(hasToken, "only those that serve the API have the token").toBe(agent.args[0] !== "audit-worker");
         expect(agent.ports).toEqual([{ name: agent.livenessProbe.httpGet.port, containerPort: listen.port }]);
         expect(volumeOf(state)).toHaveProperty("emptyDir");
         expect(agent.resources.limits).toHaveProperty("memory");

@@ -20,10 +20,6 @@ spec:
         - name: plumbline
           image: plumbline-cuda:0.1.0
           args: [audit-worker, --config, /etc/plumbline/plumbline.yml]
-          env:
-            - name: PLUMBLINE_TOKEN
-              valueFrom:
-                secretKeyRef: { name: plumbline, key: token }
           ports:
             - { name: plumbline, containerPort: 9464 }
           startupProbe:

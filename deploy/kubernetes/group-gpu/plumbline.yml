@@ -6,6 +6,8 @@ access:
 kafka:
   brokers: [kafka:9092]
   topics: [predictions]
+  # It also names the topics that the replicas create, such as plumbline.state.
+  group: plumbline
 replicas:
   audits: workers
 window: 15m

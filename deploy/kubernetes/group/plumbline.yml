@@ -5,6 +5,8 @@ access:
 kafka:
   brokers: [kafka:9092]
   topics: [predictions]
+  # It also names the topics that the replicas create, such as plumbline.state.
+  group: plumbline
 # Each replica has its own address in PLUMBLINE_ADVERTISE.
 replicas: {}
 window: 15m
