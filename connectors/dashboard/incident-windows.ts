@@ -2,6 +2,7 @@
 import type { Alert } from "../../src/alerts/alert.js";
 import type { Rules } from "../../src/settings/rules.js";
 import type { WindowHead } from "./digest.js";
+import { firstWindowOf } from "./first-window.js";
 import type { History } from "./history.js";
 import { ALL_TIME, type Range } from "./selection.js";
 
@@ -33,8 +34,8 @@ export function splitAround(
   rules: Rules,
 ): Record<"before" | "during", WindowHead[]> {
   const { fromMs, toMs } = periodOf(alert);
-  // Without times, an alert's sentence says where it began. Where it ended is unknown, so only its first windows are taken.
-  const first = Number(/^Since window (\d+),/.exec(alert.summary)?.[1] ?? 0);
+  // Without times, where an incident ended is unknown, so only its first windows are taken.
+  const first = firstWindowOf(alert);
   const pastLast = alert.state === "resolved" ? first + rules.forWindows : Infinity;
   const isBefore = ({ startMs, endMs, sequence }: WindowHead): boolean =>
     startMs === null || endMs === null ? sequence < first : startMs < fromMs && endMs <= fromMs;

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { extentsOf } from "../../dashboards/web/charts/axis.js";
 import { evenBins } from "../../dashboards/web/charts/even-bins.js";
+import { openKinds, stretchesOf } from "../../dashboards/web/charts/incidents.js";
 import { Random } from "../../src/stats/random.js";
 import { replayEvents } from "../support/events.js";
 
@@ -60,4 +61,34 @@ test("long and short buckets keep their lengths, slivers close, and a pause stay
     [10, 20],
     [20, 30],
   ]);
+});
+
+test("each kind of incident keeps its own start and end, and shares a lane only with those it never meets", () => {
+  const frame = frameOf([0, 10], [10, 20], [20, 30], [30, 40]);
+  const alert = (kind, from, to, state = "resolved") => ({
+    kind,
+    state,
+    since: new Date(from).toISOString(),
+    resolvedAt: to && new Date(to).toISOString(),
+  });
+  const alerts = [
+    alert("fairness", 0, null, "firing"),
+    alert("drift", 10, 20),
+    alert("quality", 20, 30),
+    alert("drift", 30, null, "firing"),
+    alert("performance", 0, null, "pending"),
+  ];
+  expect(stretchesOf(openKinds(frame, alerts), extentsOf(frame))).toEqual([
+    { label: "fairness", lane: 0, extent: [0, 40] },
+    { label: "drift", lane: 1, extent: [10, 20] },
+    { label: "drift", lane: 1, extent: [30, 40] },
+    { label: "quality", lane: 1, extent: [20, 30] },
+  ]);
+});
+
+test("without times, an incident begins at the window that its sentence names", () => {
+  const buckets = [0, 1, 2].map((sequence) => ({ startMs: null, endMs: null, first: sequence, last: sequence }));
+  const alert = { kind: "drift", since: null, resolvedAt: null, summary: "Since window 1, it rose." };
+  expect(openKinds({ buckets }, [{ ...alert, state: "firing" }])).toEqual([[], ["drift"], ["drift"]]);
+  expect(openKinds({ buckets }, [{ ...alert, state: "resolved" }])).toEqual([[], ["drift"], []]);
 });

@@ -143,10 +143,12 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
     const { drift, quantiles } = (await windows())[6].features[FEATURE];
     await ui.see(percent(drift.effect), page.locator(".tiles"));
     expect(await ui.tile("Verdict")).toContain("Drifted");
+    await ui.see(/^Drift in/, ui.card("1 open incident"));
     expect((await ui.rowsOf(ui.card("Quantiles")))[1][4]).toBe(Math.round(quantiles.p50).toLocaleString("en"));
     await visit(`${MODEL_PATH}/features/${encodeURIComponent(TWIN)}`);
     await ui.card(`Distribution of ${TWIN}`).waitFor();
     expect(await ui.tile("Missing")).toMatch(/10\.0%\s+10\.0% in the reference/);
+    expect(await page.getByText(/^Drift in/).count()).toBe(0);
   });
 
   test("the keyboard reaches a chart, reads its values as text, and picks a window", async () => {
@@ -314,6 +316,24 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
     await page.getByText("The message", { exact: true }).click();
     await ui.see(CATEGORY, page.locator("pre"));
     expect(await ui.tile("Lag")).toMatch(/\b0\b/);
+  });
+
+  test("the agent's view puts the worst of many partitions first, and tells of what was lost", async () => {
+    const lag = Object.fromEntries(Array.from({ length: 12 }, (_, at) => [`t/${at}`, at === 3 ? null : 100 * at]));
+    const latest = [{ cause: "retention", partition: "t/5", at: new Date().toISOString() }];
+    const gaps = { byCause: { retention: 1, recreated: 0 }, lostMessages: 1500, latest };
+    const json = { ...(await agent.call("status")), lag, gaps, damaged: ["damaged-1"] };
+    await page.route("**/v1/status*", (route) => route.fulfill({ json }));
+    await page.reload();
+    await ui.see("4 more partitions, with 700 unread in all.");
+    expect((await ui.rowsOf(ui.card("Lag by partition"))).slice(0, 2)).toEqual([
+      ["t/3", "unknown", ""],
+      ["t/11", "1,100", ""],
+    ]);
+    expect(await ui.tile("Lag")).toMatch(/≥ 6,300\s+no figure for 1 of 12 partitions/);
+    await ui.see("Kafka deleted up to 1,500 messages unread");
+    await ui.see("remove damaged-1 from the state folder");
+    await page.unrouteAll({ behavior: "wait" });
   });
 
   test("every view fits a phone, in the system's dark theme or the reader's choice", async () => {

@@ -1,6 +1,5 @@
-// Where buckets, incidents and version changes lie along a chart. Buckets differ in length.
+// Where buckets and version changes lie along a chart. Buckets differ in length.
 import type { Bucket, Bucketed } from "../../../connectors/dashboard/bodies.js";
-import type { Alert } from "../../../src/alerts/alert.js";
 import { clock, count, plural, span, versionName } from "../format.js";
 
 export type Extent = readonly [from: number, to: number];
@@ -72,30 +71,5 @@ export function changesOf({ buckets }: Bucketed, extents: readonly Extent[]): Ma
     const labels = versions.filter((version) => !lately.includes(version)).map(versionName);
     if (reference !== buckets[at - 1].reference) labels.push("new reference");
     return labels.length === 0 ? [] : [{ x: extents[at][0], label: labels.join(", ") }];
-  });
-}
-
-/** Never when either has no time. */
-export function isDuring({ startMs, endMs }: Bucket, { since, resolvedAt }: Alert): boolean {
-  if (since === null || startMs === null || endMs === null) return false;
-  const [fromMs, toMs] = [Date.parse(since), resolvedAt === null ? Infinity : Date.parse(resolvedAt)];
-  return (endMs > fromMs || startMs >= fromMs) && (startMs < toMs || endMs <= toMs);
-}
-
-/** The stretches of buckets during which some incident was open, each named by the kinds in it. */
-export function incidentsOf(
-  { buckets }: Bucketed,
-  extents: readonly Extent[],
-  alerts: readonly Alert[],
-): { extent: Extent; label: string }[] {
-  const shaded = alerts.filter(({ state, kind }) => state !== "pending" && kind !== "audit");
-  const kinds = buckets.map((bucket) => shaded.filter((alert) => isDuring(bucket, alert)).map(({ kind }) => kind));
-  return kinds.flatMap((open, first) => {
-    if (open.length === 0 || kinds[first - 1]?.length > 0) return [];
-    const next = kinds.findIndex((others, at) => at > first && others.length === 0);
-    const end = next < 0 ? kinds.length : next;
-    return [
-      { extent: wholeOf(extents.slice(first, end)), label: [...new Set(kinds.slice(first, end).flat())].join(", ") },
-    ];
   });
 }

@@ -4,7 +4,10 @@ import { colourOf } from "../theme.js";
 import type { Extent, Mark } from "./axis.js";
 
 export interface PlotSpec {
+  /** The least. A chart grows to the height of the card beside it. */
   readonly height: number;
+  /** Pixels kept free above the plot. */
+  readonly headroom?: number;
   readonly series: () => Pick<uPlot.Options, "series" | "bands">;
   readonly x: Extent;
   readonly y: Extent;
@@ -33,7 +36,7 @@ export function optionsOf(spec: () => PlotSpec, width: number, onPoint: (point: 
   return {
     width,
     height: spec().height,
-    padding: [18, 22, 0, 0],
+    padding: [spec().headroom ?? 18, 22, 0, 0],
     legend: { show: false },
     ...spec().series(),
     cursor: {

@@ -33,14 +33,15 @@ export function Plot(props: PlotProps): VNode {
       if (typeof made.cursor.idx === "number") latest.current.onPick?.(made.cursor.idx);
     });
     const resizer = new ResizeObserver(() => {
-      if (element.clientWidth !== made.width) made.setSize({ width: element.clientWidth, height: options.height });
+      const { clientWidth: width, clientHeight: height } = element;
+      if (width !== made.width || height !== made.height) made.setSize({ width, height });
     });
     resizer.observe(element);
     return () => {
       resizer.disconnect();
       made.destroy();
     };
-  }, [shape, useWatched(theme)]);
+  }, [shape, props.headroom, useWatched(theme)]);
   useLayoutEffect(() => plot.current?.setData(data), [data]);
 
   const moveTo = (next: number | null): void => {
@@ -68,6 +69,7 @@ export function Plot(props: PlotProps): VNode {
   return (
     <div
       class={onPick ? "plot pickable" : "plot"}
+      style={{ minHeight: `${props.height}px` }}
       tabIndex={0}
       role="application"
       aria-roledescription="chart"
@@ -75,7 +77,7 @@ export function Plot(props: PlotProps): VNode {
       onKeyDown={onKeyDown}
       onBlur={() => moveTo(null)}
     >
-      <div ref={holder} />
+      <div ref={holder} class="canvas" />
       <div aria-live="polite">{tip && plot.current && <Tooltip tip={tip} across={across(plot.current)} />}</div>
     </div>
   );

@@ -3,8 +3,9 @@ import { useContext } from "preact/hooks";
 import type { Bucketed, Series } from "../../../connectors/dashboard/bodies.js";
 import type { Alert } from "../../../src/alerts/alert.js";
 import { distinctly, type Format, number, shown, versionName } from "../format.js";
-import { markChanges, markLevel, pointAt, shade } from "./annotations.js";
-import { bucketText, changesOf, type Extent, extentsOf, incidentsOf, ticksOf, wholeOf } from "./axis.js";
+import { LANE_HEIGHT, markChanges, markIncidents, markLevel, pointAt } from "./annotations.js";
+import { bucketText, changesOf, type Extent, extentsOf, ticksOf, wholeOf } from "./axis.js";
+import { openKinds, stretchesOf } from "./incidents.js";
 import { Legend, type Look, type Tip } from "./legend.js";
 import { Plot } from "./plot.js";
 import { type Band, type Line, seriesOf } from "./series.js";
@@ -35,9 +36,9 @@ export const ChartContext = createContext<{
   readonly showPeriod?: (extent: Extent) => void;
 }>({ alerts: [] });
 
-const HEIGHT = 210;
+const HEIGHT = 196;
 const LEVEL_DASH = [6, 4];
-const INCIDENT: Look = { label: "Incident", colour: "bad", shape: "area", opacity: 0.2 };
+const INCIDENT: Look = { label: "Incident", colour: "bad" };
 
 export function TimeChart(props: TimeChartProps): VNode {
   const { label, frame, lines, bands = [], level, format, including = [], window, sequences } = props;
@@ -50,7 +51,11 @@ export function TimeChart(props: TimeChartProps): VNode {
   ]);
   const whole: Extent = points.length > 1 ? [points[0].x, points[points.length - 1].x] : wholeOf(extents);
   const columns = [...bands.flatMap(({ high, low }) => [high, low]), ...lines.map(({ values }) => values)];
-  const incidents = incidentsOf(frame, extents, alerts);
+  const open = openKinds(frame, alerts);
+  const incidents = stretchesOf(open, extents);
+  const changes = changesOf(frame, extents);
+  const lanes = Math.max(0, ...incidents.map(({ lane }) => lane + 1));
+  const headroom = 2 + LANE_HEIGHT * Math.max(1, lanes + Number(changes.length > 0));
   const picked = points.find(({ bucket }) => {
     const { first, last } = frame.buckets[bucket] ?? {};
     return window !== undefined && first <= window && window <= last;
@@ -71,6 +76,7 @@ export function TimeChart(props: TimeChartProps): VNode {
           .map((line) => [line.label, text(line.values)] as const),
         ...bands.map((band) => [band.label, `${text(band.low)} to ${text(band.high)}`] as const),
         ...(versions ? [["Version", versions] as const] : []),
+        ...(open[at].length > 0 ? [["Incident", open[at].join(", ")] as const] : []),
       ],
     };
   };
@@ -83,7 +89,8 @@ export function TimeChart(props: TimeChartProps): VNode {
     <figure>
       <Plot
         label={label}
-        height={HEIGHT}
+        height={HEIGHT + headroom}
+        headroom={headroom}
         shape={JSON.stringify([frame.axis, ...[...bands, ...lines].map((look) => [look.colour, look.dash])])}
         data={[
           points.map(({ x }) => x),
@@ -95,10 +102,10 @@ export function TimeChart(props: TimeChartProps): VNode {
         xTicks={(most) => ticksOf(frame.axis, whole, most)}
         yFormat={props.axisFormat}
         wholeTicks={props.wholeTicks}
-        drawUnder={(plot) => incidents.forEach((incident) => shade(plot, incident.extent, incident.label))}
+        drawUnder={(plot) => markIncidents(plot, incidents)}
         drawOver={(plot) => {
           if (level) markLevel(plot, level.value, level.colour, LEVEL_DASH);
-          markChanges(plot, changesOf(frame, extents));
+          markChanges(plot, changes, lanes);
           if (picked) pointAt(plot, picked.x);
         }}
         tipAt={tipAt}

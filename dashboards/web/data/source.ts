@@ -17,7 +17,7 @@ export interface Bodies {
   audits: Views.AuditBriefsBody;
   audit: Api.AuditBody;
   models: Api.ModelsBody;
-  status: Pick<Api.StatusBody, "events" | "rejectedByReason" | "lag">;
+  status: Pick<Api.StatusBody, "events" | "rejectedByReason" | "lag"> & Partial<Api.StatusBody>;
   rejected: { readonly rejected: readonly RejectedEvent[] };
   notifications: Api.NotificationsBody;
   silences: Api.SilencesBody;

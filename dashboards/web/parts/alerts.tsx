@@ -2,10 +2,12 @@ import type { VNode } from "preact";
 import type { ModelBody } from "../../../connectors/http/api.js";
 import type { MarkedAlert } from "../../../src/alerts/silence.js";
 import { useIsLive } from "../data/source.js";
-import { ago, capitalised, duration, listed, moment, versionName } from "../format.js";
-import { linkTo } from "../route.js";
+import { ago, capitalised, duration, listed, moment, plural, versionName } from "../format.js";
+import { linkTo, modelLink, useRoute } from "../route.js";
 import { Badge, type Tone } from "./icon.js";
+import { Card } from "./layout.js";
 
+const TOP_INCIDENTS = 4;
 const QUOTED = /("(?:[^"\\]|\\.)*")/;
 const CLAUSE = /(?:"(?:[^"\\]|\\.)*"|[^;])+/g;
 const SINCE = /^Since (\d{4}-[\d-]+T[\d:.]+Z), /;
@@ -78,7 +80,8 @@ export function useTiming({ since, resolvedAt }: MarkedAlert): string {
 }
 
 function AlertRow({ alert }: { alert: MarkedAlert }): VNode {
-  const facts = [alert.model, alert.version && versionName(alert.version), useTiming(alert)];
+  const isModelsPage = useRoute().path[1] === alert.model;
+  const facts = [!isModelsPage && alert.model, alert.version && versionName(alert.version), useTiming(alert)];
   return (
     <li class={stateOf(alert).tone}>
       <AlertBadge alert={alert} />
@@ -102,5 +105,20 @@ export function AlertList({ alerts, most }: { alerts: readonly MarkedAlert[]; mo
         <AlertRow key={alert.id} alert={alert} />
       ))}
     </ul>
+  );
+}
+
+/** A report is read after the fact, so there the resolved ones count too. */
+export function OpenIncidents({ model, alerts }: { model: string; alerts: readonly MarkedAlert[] }): VNode | null {
+  const isLive = useIsLive();
+  const open = isLive ? alerts.filter(({ state }) => state !== "resolved") : alerts;
+  if (open.length === 0) return null;
+  return (
+    <Card
+      title={plural(open.length, isLive ? "open incident" : "incident")}
+      aside={open.length > TOP_INCIDENTS && <a href={modelLink(model, ["incidents"])}>See all</a>}
+    >
+      <AlertList alerts={open} most={TOP_INCIDENTS} />
+    </Card>
   );
 }

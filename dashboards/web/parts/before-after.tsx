@@ -27,12 +27,14 @@ function ChangedCell({ before, after }: { before: Cell; after: Cell }): VNode {
 export function BeforeAfter({ row, variants }: { row: Cells; variants: readonly Variant[] }): VNode {
   const changed = new Set(variants.flatMap(({ changes }) => Object.keys(changes)));
   const all = [...new Set([...changed, ...Object.keys(row)])];
-  const names = all.slice(0, Math.max(LEAST_COLUMNS, changed.size));
+  const room = Math.max(LEAST_COLUMNS, changed.size);
+  // Folding one feature away would take more room than showing it.
+  const names = all.length === room + 1 ? all : all.slice(0, room);
   const hidden = all.slice(names.length);
   return (
     <div class="example">
       <div class="scroll" tabIndex={0} role="group" aria-label="A row, before and after">
-        <table>
+        <table style={{ "--cells": String(names.length + 2) }}>
           <thead>
             <tr>
               <td />

@@ -99,11 +99,12 @@ function ColumnTitle({ title }: { title: string | readonly string[] }): VNode {
 export function Table({
   title,
   columns,
+  layout,
   children,
-}: Titled & { columns: readonly (string | readonly string[])[] }): VNode {
+}: Titled & { layout?: string; columns: readonly (string | readonly string[])[] }): VNode {
   return (
     <div class="scroll" tabIndex={0} role="group" aria-label={title}>
-      <table>
+      <table class={layout}>
         <thead>
           <tr>
             {columns.map((column) => (

@@ -58,7 +58,7 @@ export function Shell({ sections, status, children }: ShellProps): VNode {
           children
         )}
       </main>
-      <footer>Times are in {Intl.DateTimeFormat().resolvedOptions().timeZone}.</footer>
+      <footer>{sections.length > 0 && `Times are in ${Intl.DateTimeFormat().resolvedOptions().timeZone}.`}</footer>
     </>
   );
 }

@@ -5,6 +5,8 @@ import { type Bodies, type RejectedEvent, useData, useIsLive } from "../data/sou
 import { capitalised, count, moment, plural, shown } from "../format.js";
 import { Await, Card, Empty, Heading, Table, Tile } from "../parts/layout.js";
 import { DeliveryCards } from "./delivery.js";
+import { LagCard, LagTile } from "./lag.js";
+import { Losses } from "./losses.js";
 
 const MOST_REJECTED = "30";
 const MEANINGS: Readonly<Record<RejectionReason, string>> = {
@@ -27,10 +29,11 @@ export function AgentView(): VNode {
       <Await data={useData("status")}>
         {(status) => (
           <>
+            <Losses {...status} />
             <Counts {...status} />
             {isLive && (
               <div class="grid">
-                <Lag lag={status.lag} />
+                <LagCard lag={status.lag} />
                 <Reasons counts={status.rejectedByReason} />
               </div>
             )}
@@ -48,8 +51,6 @@ export function AgentView(): VNode {
 }
 
 function Counts({ events: { read, accepted, rejected }, lag }: Bodies["status"]): VNode {
-  const lags = Object.values(lag);
-  const behind = lags.includes(null) ? null : lags.reduce<number>((sum, messages) => sum + (messages ?? 0), 0);
   return (
     <dl class="tiles">
       <Tile title="Read" value={count(read)} note="events, labels and updates" />
@@ -60,39 +61,8 @@ function Counts({ events: { read, accepted, rejected }, lag }: Bodies["status"])
         tone={rejected > 0 ? "warn" : undefined}
         note="set aside and skipped"
       />
-      {useIsLive() && (
-        <Tile title="Lag" value={behind === null ? "Unknown" : count(behind)} note="messages not yet read" />
-      )}
+      {useIsLive() && <LagTile lag={lag} />}
     </dl>
-  );
-}
-
-function Lag({ lag }: Pick<Bodies["status"], "lag">): VNode {
-  const partitions = Object.entries(lag).sort(([, a], [, b]) => (b ?? Infinity) - (a ?? Infinity) || 0);
-  const most = Math.max(1, ...partitions.map(([, messages]) => messages ?? 0));
-  return (
-    <Card
-      title="Lag by partition"
-      note="If it keeps growing, the agent is too slow for the stream and alerts come late"
-    >
-      {partitions.length === 0 ? (
-        <Empty title="No Kafka partition is being read">
-          <p>Events posted over HTTP are counted as they arrive, so they have no lag.</p>
-        </Empty>
-      ) : (
-        <Table title="Lag by partition" columns={["Partition", "#Unread", ""]}>
-          {partitions.map(([partition, messages]) => (
-            <tr>
-              <th scope="row">{partition}</th>
-              <td class="number">{messages === null ? "unknown" : count(messages)}</td>
-              <td class="widest">
-                <Bar value={messages} scale={[0, most]} />
-              </td>
-            </tr>
-          ))}
-        </Table>
-      )}
-    </Card>
   );
 }
 
@@ -135,7 +105,7 @@ function Rejected({ events }: { events: readonly RejectedEvent[] }): VNode {
               </p>
               <p class="muted">
                 {rejectedAt && `${moment(rejectedAt)} · `}
-                {partition} {shown(position, String)}
+                {partition === "line" ? "line" : `${partition}, position`} {shown(position, String)}
               </p>
             </div>
             {payload && (

@@ -34,9 +34,7 @@ export function PairLegend(): VNode {
   );
 }
 
-export function PairCells({ pair: { title, baseline, candidate, format } }: { pair: Pair }): VNode {
-  // Shares are drawn out of the whole, so that a small one looks small.
-  const most = Math.max(Math.abs(baseline ?? 0), Math.abs(candidate ?? 0), format(1).endsWith("%") ? 1 : 0);
+export function PairCells({ pair: { title, baseline, candidate, format, most } }: { pair: Pair }): VNode {
   return (
     <>
       <td class="name">{title}</td>
@@ -75,7 +73,11 @@ export function Check({ check }: { check: CheckResult }): VNode {
             </Table>
           )}
           {groups.length > 0 && (
-            <Table title={`Groups of ${name}`} columns={["Group", "Status", "#Rows", ...PAIR_COLUMNS.slice(0, -1)]}>
+            <Table
+              title={`Groups of ${name}`}
+              layout="two-lines by-group"
+              columns={["Group", "Status", "#Rows", ...PAIR_COLUMNS.slice(0, -1)]}
+            >
               {groups.map((group) => {
                 const pair = pairsOf(group.metrics).at(0);
                 return (

@@ -8,6 +8,8 @@ export interface Pair {
   readonly baseline: number | null;
   readonly candidate: number | null;
   readonly format: Format;
+  /** The end of its bars' scale, which the same figure of other features shares. */
+  readonly most: number;
 }
 
 /** In the order they are shown. A check's first figure stands for it in the table of checks. */
@@ -37,11 +39,18 @@ export function inWords(name: string): string {
 
 export function pairsOf(metrics: Metrics): Pair[] {
   const names = Object.keys(metrics).flatMap((key) => /^baseline(.+)/s.exec(key)?.[1] ?? []);
+  const mostOf = (name: string): number => {
+    const alike = names.filter((other) => other.split(":")[0] === name.split(":")[0]);
+    const values = alike.flatMap((other) => [metrics[`baseline${other}`], metrics[`candidate${other}`]]);
+    return Math.max(...values.map((value) => Math.abs(value ?? 0)));
+  };
   const pair = (name: string, title: string, format: Format): Pair => ({
     title,
     baseline: metrics[`baseline${name}`],
     candidate: metrics[`candidate${name}`] ?? null,
     format,
+    // Shares are drawn out of the whole, so that a small one looks small.
+    most: format === percent ? 1 : mostOf(name),
   });
   const known = KNOWN.flatMap(([figure, title, format]) =>
     names
@@ -49,7 +58,7 @@ export function pairsOf(metrics: Metrics): Pair[] {
       .map((name) => pair(name, `${title} ${name.slice(figure.length + 1)}`.trim(), format)),
   );
   if ("broken" in metrics)
-    known.unshift({ title: "Advice broken", baseline: null, candidate: metrics.broken, format: percent });
+    known.unshift({ title: "Advice broken", baseline: null, candidate: metrics.broken, format: percent, most: 1 });
   const pairs = known.length > 0 ? known : names.map((name) => pair(name, inWords(name), number));
   return pairs.filter(({ baseline, candidate }) => baseline !== null || candidate !== null);
 }

@@ -110,7 +110,10 @@ function Bars({ title, values, cells }: { title: string; values: ByFeature; cell
     });
   const most = Math.max(0, ...rows.map(({ value }) => Math.abs(value)));
   return (
-    <Table title={title} columns={cells ? ["Feature", "#Value", "#Effect", ""] : ["Feature", "#Mean", ""]}>
+    <Table
+      title={title}
+      columns={cells ? ["Feature", "#Value", "#Effect", ["lowers the output", "raises it"]] : ["Feature", "#Mean", ""]}
+    >
       {rows.map(({ name, value, cell }) => (
         <tr>
           <th scope="row" class="name">

@@ -29,7 +29,7 @@ function limitedFigures({ body, current }: Props): Limited[] {
   });
 }
 
-export function FairnessTiles(props: Props): VNode {
+export function FairnessTiles({ suffix = "", ...props }: Props & { suffix?: string }): VNode {
   return (
     <>
       {limitedFigures(props).map(({ figure, title, rate, limit, estimate, format }) => {
@@ -37,7 +37,7 @@ export function FairnessTiles(props: Props): VNode {
         const need = rate === "selectionRate" ? "It needs two groups with decisions" : "It needs labels in two groups";
         return (
           <Tile
-            title={title}
+            title={title + suffix}
             value={shown(estimate?.value, format)}
             tone={estimate ? tone : undefined}
             note={
@@ -78,7 +78,7 @@ export function FairnessCards({ picks, ...props }: Props & { picks?: boolean }):
                 bands={[{ label: "95% interval", colour: "accent", opacity: 0.15, ...band }]}
                 level={{ label: `Limit, ${format(limit)}`, colour: "bad", value: limit }}
                 format={format}
-                axisFormat={figure === "impactRatio" ? undefined : wholePercent}
+                axisFormat={figure === "impactRatio" ? undefined : (gap) => wholePercent(gap).replace("%", " pts")}
                 {...(picks && { window: body.window?.sequence, sequences: body.sequences })}
               />
             </Card>

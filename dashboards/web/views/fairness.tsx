@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { FairnessBody } from "../../../connectors/dashboard/bodies.js";
 import type { FairnessReport } from "../../../src/evaluation/report.js";
-import { useData } from "../data/source.js";
+import { useData, useIsLive } from "../data/source.js";
 import { plural } from "../format.js";
 import { WindowPicker } from "../parts/controls.js";
 import { Await, Empty } from "../parts/layout.js";
@@ -19,6 +19,7 @@ export function FairnessView({ model }: { model: string }): VNode {
 
 function Fairness({ body }: { body: FairnessBody }): VNode {
   const { window, attributes, attribute, current, history, sequences } = body;
+  const isLive = useIsLive();
   if (window === null) return <NothingInRange />;
   if (attributes.length === 0)
     return (
@@ -29,6 +30,7 @@ function Fairness({ body }: { body: FairnessBody }): VNode {
         </p>
       </Empty>
     );
+  const labelled = sequences[history.equalOpportunity.findLastIndex(Boolean)] ?? null;
   const proofs = history.impactRatio.map((estimate) => estimate && -estimate.interval[1]);
   return (
     <>
@@ -40,6 +42,12 @@ function Fairness({ body }: { body: FairnessBody }): VNode {
         ))}
       </nav>
       <WindowPicker shown={window} worst={worstOf(proofs, sequences)} />
+      {isLive && current?.equalOpportunity === null && labelled !== null && (
+        <p class="muted">
+          This window has too few labels for error rates.{" "}
+          <a href={changedLink({ window: String(labelled) })}>Show the latest that has enough</a>
+        </p>
+      )}
       {current ? (
         <Groups body={body} current={current} />
       ) : (

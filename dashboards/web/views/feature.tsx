@@ -12,7 +12,14 @@ import { NothingInRange } from "./no-windows.js";
 
 const QUANTILES = ["p01", "p05", "p25", "p50", "p75", "p95", "p99"] as const;
 
-export function FeatureView({ model, name, output }: { model: string; name: string; output: boolean }): VNode {
+interface Props {
+  readonly model: string;
+  readonly name: string;
+  readonly output: boolean;
+  readonly incidents: VNode;
+}
+
+export function FeatureView({ model, name, output, incidents }: Props): VNode {
   const { query } = useRoute();
   const column = useData("column", { model, name, output: String(output), window: query.window, ...rangeOf(query) });
   // A cell of the heat map names its bucket. Which of that bucket's windows moved most is known only here.
@@ -27,6 +34,7 @@ export function FeatureView({ model, name, output }: { model: string; name: stri
       <h2 class="crumbs">
         <a href={modelLink(model, ["features"])}>Features</a> / {name} {output && <span class="tag">output</span>}
       </h2>
+      {incidents}
       <Await data={column}>{(body) => <Feature column={body} />}</Await>
     </>
   );

@@ -2,7 +2,7 @@
 import type { VNode } from "preact";
 import type { ColumnBody, Evidence } from "../../../connectors/dashboard/bodies.js";
 import type { Alert } from "../../../src/alerts/alert.js";
-import { isDuring } from "../charts/axis.js";
+import { isDuring } from "../charts/incidents.js";
 import { count, type Format, number, percent, points, signed } from "../format.js";
 import { Tile } from "../parts/layout.js";
 import { FairnessTiles } from "./fairness-cards.js";
@@ -71,7 +71,9 @@ export function Impact({ alert, evidence }: { alert: Alert; evidence: Evidence }
     <>
       <h2>Does it matter?</h2>
       <dl class="tiles">
-        {fairness?.current && <FairnessTiles body={fairness} current={fairness.current} />}
+        {fairness?.current && (
+          <FairnessTiles body={fairness} current={fairness.current} suffix=", in the worst window" />
+        )}
         {output && <OutputTile output={output} alert={alert} />}
         {leading && (
           <Tile

@@ -68,8 +68,10 @@ function AuditEvidence({ id }: { id: number }): VNode {
   );
 }
 
-function History({ alert, history, notifications }: IncidentBody): VNode {
+function History({ alert, history, notifications }: IncidentBody): VNode | null {
   const isLive = useIsLive();
+  // Stages without times or words would tell nothing.
+  if (!isLive && alert.since === null && history.length === 0) return null;
   const told = (change: string): string | undefined => history.find((entry) => entry.change === change)?.summary;
   const stages = [
     { at: alert.since, title: alert.kind === "audit" ? "Audit asked for" : "First seen" },

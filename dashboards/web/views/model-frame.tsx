@@ -7,7 +7,7 @@ import type { Extent } from "../charts/axis.js";
 import { ChartContext } from "../charts/time-chart.js";
 import { useData, useIsLive } from "../data/source.js";
 import { count, listed, versionName } from "../format.js";
-import { AlertList, healthOf } from "../parts/alerts.js";
+import { AlertList, healthOf, OpenIncidents } from "../parts/alerts.js";
 import { RangePicker, VersionPicker } from "../parts/controls.js";
 import { Await, Card, Empty, Heading } from "../parts/layout.js";
 import { changeQuery, modelLink, periodQuery, rangeOf, useRoute } from "../route.js";
@@ -25,6 +25,8 @@ const TABS = [
   ["Incidents", "incidents"],
 ] as const;
 
+const COLUMN_KINDS = ["drift", "quality", "attribution"];
+
 const LIVE_CHARTS = {
   showWindow: (sequence: number) => changeQuery({ window: String(sequence) }),
   showPeriod: ([fromMs, toMs]: Extent) => changeQuery(periodQuery(fromMs, toMs)),
@@ -37,6 +39,13 @@ function factsOf({ versions, reference }: ModelBody): string {
   return [named, compared].filter(Boolean).join(" · ");
 }
 
+/** A column's view and the fairness view show only the incidents that are about them. */
+function concerning([tab, column]: readonly (string | undefined)[], alerts: readonly MarkedAlert[]): MarkedAlert[] {
+  if (tab === "fairness") return alerts.filter(({ kind }) => kind === "fairness");
+  if (column === undefined) return [...alerts];
+  return alerts.filter(({ kind, subjects }) => COLUMN_KINDS.includes(kind) && subjects.includes(column));
+}
+
 export function ModelFrame({ name, view }: { name: string; view: readonly string[] }): VNode {
   const isLive = useIsLive();
   const model = useData("models").body?.models.find((one) => one.name === name);
@@ -44,8 +53,9 @@ export function ModelFrame({ name, view }: { name: string; view: readonly string
   const timeline = useData("timeline", { model: name, ...rangeOf(useRoute().query) });
   const versions = [...(timeline.body?.buckets ?? []), ...(model ? [model] : [])].flatMap((one) => one.versions);
   const tab = view[0] === "outputs" ? "features" : (view[0] ?? "");
+  const related = concerning(view, alerts ?? []);
   return (
-    <ChartContext.Provider value={{ alerts: alerts ?? [], ...(isLive && LIVE_CHARTS) }}>
+    <ChartContext.Provider value={{ alerts: related, ...(isLive && LIVE_CHARTS) }}>
       <Heading title={name} badge={model && alerts && healthOf(model, alerts).badge} note={model && factsOf(model)}>
         {isLive && (
           <div class="row">
@@ -69,7 +79,7 @@ export function ModelFrame({ name, view }: { name: string; view: readonly string
         </Card>
       ) : (
         <Await data={timeline}>
-          {(body) => <Tab key={JSON.stringify(view)} view={view} timeline={body} alerts={alerts ?? []} />}
+          {(body) => <Tab key={JSON.stringify(view)} view={view} timeline={body} alerts={related} />}
         </Await>
       )}
     </ChartContext.Provider>
@@ -87,13 +97,25 @@ function Tab({
 }): VNode {
   const [tab, name] = view;
   const { model } = timeline;
+  const incidents = <OpenIncidents model={model} alerts={alerts} />;
   if (timeline.buckets.length === 0) return <NothingInRange />;
   if ((tab === "features" || tab === "outputs") && view.length > 1)
-    return <FeatureView model={model} name={name} output={tab === "outputs"} />;
+    return <FeatureView model={model} name={name} output={tab === "outputs"} incidents={incidents} />;
   if (tab === "features") return <DriftCard model={model} paged />;
   if (tab === "attributions") return <AttributionsView model={model} />;
-  if (tab === "fairness") return <FairnessView model={model} />;
-  return <ModelView timeline={timeline} alerts={alerts} />;
+  if (tab === "fairness")
+    return (
+      <>
+        {incidents}
+        <FairnessView model={model} />
+      </>
+    );
+  return (
+    <>
+      {incidents}
+      <ModelView timeline={timeline} />
+    </>
+  );
 }
 
 function Incidents({ alerts }: { alerts: readonly MarkedAlert[] }): VNode {

@@ -1,11 +1,9 @@
 import type { VNode } from "preact";
 import type { TimelineBody } from "../../../connectors/dashboard/bodies.js";
-import type { MarkedAlert } from "../../../src/alerts/silence.js";
 import { HeatMap } from "../charts/heat-map.js";
 import { TimeChart } from "../charts/time-chart.js";
-import { useData, useIsLive } from "../data/source.js";
+import { useData } from "../data/source.js";
 import { count, percent, plural, shown } from "../format.js";
-import { AlertList } from "../parts/alerts.js";
 import { PAGE_ROWS, Pager, Search, useOffset } from "../parts/controls.js";
 import { Await, Card, Empty, Tile } from "../parts/layout.js";
 import { modelLink, rangeOf, useRoute } from "../route.js";
@@ -13,22 +11,11 @@ import { BandsCard } from "./column-cards.js";
 import { PerformanceCard, TrafficCard } from "./timeline-cards.js";
 
 const TOP_ROWS = 10;
-const TOP_INCIDENTS = 4;
 
-export function ModelView({ timeline, alerts }: { timeline: TimelineBody; alerts: readonly MarkedAlert[] }): VNode {
+export function ModelView({ timeline }: { timeline: TimelineBody }): VNode {
   const { model, outputs, drifted } = timeline;
-  const isLive = useIsLive();
-  const listed = isLive ? alerts.filter(({ state }) => state !== "resolved") : alerts;
   return (
     <>
-      {listed.length > 0 && (
-        <Card
-          title={plural(listed.length, isLive ? "open incident" : "incident")}
-          aside={listed.length > TOP_INCIDENTS && <a href={modelLink(model, ["incidents"])}>See all</a>}
-        >
-          <AlertList alerts={listed} most={TOP_INCIDENTS} />
-        </Card>
-      )}
       <Tiles timeline={timeline} />
       <DriftCard model={model} />
       <div class="grid">
