@@ -66,8 +66,8 @@ try {
     await page.close();
   };
   try {
-    await shoot("incident", `incidents/${alerts.findLast(({ kind }) => kind === "drift")?.id}`, "light", 1088);
-    await shoot("model", "models/loan?last=24h", "dark", 1172);
+    await shoot("incident", `incidents/${alerts.findLast(({ kind }) => kind === "drift")?.id}`, "light", 1094);
+    await shoot("model", "models/loan?last=24h", "dark", 1192);
   } finally {
     await browser.close();
   }
