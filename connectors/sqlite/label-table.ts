@@ -15,6 +15,7 @@ import type { LateLabel } from "../../src/events/decoded.js";
 import { groupBy } from "../../src/group-by.js";
 import type { Joined, LabelStore } from "../../src/pipeline/store.js";
 import { decode, encode } from "./codec.js";
+import { JoinedLabels } from "./joined-labels.js";
 import type { Retention } from "./retention.js";
 import type { Statements } from "./statements.js";
 
@@ -30,6 +31,7 @@ interface Match {
 const MISSING = new MissingValues();
 
 export class LabelTable implements LabelStore {
+  readonly joined: JoinedLabels;
   private readonly indexed: Set<string>;
   private held: number;
 
@@ -37,6 +39,7 @@ export class LabelTable implements LabelStore {
     private readonly sql: Statements,
     private readonly retention: Retention,
   ) {
+    this.joined = new JoinedLabels(sql);
     this.indexed = new Set(sql.all<{ model: string }>("SELECT model FROM labelled_models").map(({ model }) => model));
     this.held = sql.get<{ held: number }>("SELECT total(count) AS held FROM prediction_blocks")?.held ?? 0;
   }
@@ -140,7 +143,9 @@ export class LabelTable implements LabelStore {
         { batch, rows: Uint32Array.from(inBlock, ({ row }) => row) },
       ]);
     }
-    return [...byWindow].map(([serial, pieces]) => ({ serial, rows: gatherRows(pieces) }));
+    const joined = [...byWindow].map(([serial, pieces]) => ({ serial, rows: gatherRows(pieces) }));
+    for (const { rows } of joined) this.joined.add(rows);
+    return joined;
   }
 
   private load(block: number): { serial: number; rows: ColumnBatch } {

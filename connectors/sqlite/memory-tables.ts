@@ -7,6 +7,7 @@ const ROW_TABLES = [
   "prediction_ids",
   "labelled_models",
   "waiting_labels",
+  "joined_labels",
   "ledgers",
 ];
 

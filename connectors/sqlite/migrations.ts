@@ -94,6 +94,7 @@ export const STATE_MIGRATIONS: readonly string[] = [
   CREATE TABLE prediction_ids (
     model TEXT NOT NULL, id TEXT NOT NULL, block INTEGER NOT NULL, row INTEGER NOT NULL, PRIMARY KEY (model, id)
   ) STRICT, WITHOUT ROWID;
+  CREATE TABLE joined_labels (labels INTEGER PRIMARY KEY, model TEXT NOT NULL, block BLOB NOT NULL) STRICT;
   CREATE TABLE waiting_labels (
     place INTEGER PRIMARY KEY AUTOINCREMENT, model TEXT NOT NULL, id TEXT NOT NULL, label ANY, at_ms INTEGER NOT NULL,
     UNIQUE (model, id)

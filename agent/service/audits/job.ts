@@ -20,7 +20,7 @@ export function jobFor(surroundings: Surroundings, model: string, baseline: Base
   return {
     baseline: baseline.file.path,
     baselineVersion: baseline.version,
-    rows: { ...rows, version: baseline.version },
+    rows: { ...surroundings.store.labels.joined.fill(rows), version: baseline.version },
     kinds: new Map(pinned?.map(({ schema }) => [schema.name, schema.kind] as const) ?? kinds),
     protected: protectedNames({ names }, rows).filter((name) => protectedColumn(rows, name)),
     positive,

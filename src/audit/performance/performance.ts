@@ -24,7 +24,7 @@ export const performance: Check = {
     const labels = outputs.get(LABEL);
     const labelled = order.filter((row) => labels !== undefined && cellAt(labels, row) !== null);
     if (labels === undefined || labelled.length === 0)
-      return skipped("The rows have no labels. Name them with --label.");
+      return skipped("The rows have no labels. In a file, name their column with --label.");
 
     const [before, after] = [await truthOf(context, labels, baseline), await truthOf(context, labels, candidate)];
     const rows = labelled.filter((row) => !Number.isNaN(before.correct[row] + after.correct[row]));

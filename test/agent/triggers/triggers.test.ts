@@ -156,6 +156,17 @@ test("with few rows of the baseline's own, the others' are used without their sc
   expect([baselineVersion, ...report.notes]).toEqual(["2", expect.stringContaining('"3" had the traffic')]);
 });
 
+test("an audit's rows have the labels that came for them later", async () => {
+  const place = workplace();
+  const agent = await auditingAgent(place, { baseline: place.add("1.onnx") });
+  await agent.send(eventsOf("1", 600).map((event, id) => ({ ...event, id, ...(id === 2 && { label: "own" }) })));
+  await agent.send([0, 550].map((id) => ({ model: "loan", id, label: id === 0 ? "closed" : "open" })));
+  await agent.audit("2", place.add("2.onnx"));
+  const { ids, outputs } = jobs[0].rows;
+  const labelled = ids.map((id, row) => [id, cellAt(outputs.get("label"), row)]).filter(([, label]) => label !== null);
+  expect(Object.fromEntries(labelled)).toEqual({ 0: "closed", 2: "own", 550: "open" });
+});
+
 test("models are downloaded from the configured hosts only, and a host that is down holds up no other audit", async () => {
   const files = { "/loan/1.onnx": modelBytes("v1"), "/loan/2.onnx": modelBytes("v2", "w"), "/loan/w": WEIGHTS };
   files["/later.onnx"] = files["/never.onnx"] = (response) => response.writeHead(503).end();

@@ -81,7 +81,7 @@ test("a window of one event is never taken for the worst", async () => {
 });
 
 test("late labels reach the charts, and digests expire with their windows", async () => {
-  const { get, send, windows } = agentWith(8, undefined, { retention: { windows: 5 } });
+  const { get, send, windows } = agentWith(8, undefined, { retention: { windows: 5, rollUps: 0 } });
   send(Array.from({ length: 60 }, (_, row) => ({ id: `e${6 * ROWS + row}`, label: row % 2 })));
   const { buckets, performance } = await get("timeline");
   expect(buckets.map(({ first }) => first)).toEqual([3, 4, 5, 6, 7]);
