@@ -20,11 +20,11 @@ function fakeStandardInput() {
 
 describe("events", () => {
   test("lines go on undecoded under their line numbers, without the blank ones", async () => {
-    const label = '{"id":"r1","label":1}';
+    const [label, readTime] = ['{"id":"r1","label":1}', expect.any(Function)];
     expect((await read(`\n${label}\r\n \n{torn\n${EVENT}`)).messages).toEqual([
-      { offset: 2, value: label },
-      { offset: 4, value: "{torn" },
-      { offset: 5, value: EVENT },
+      { offset: 2, value: label, readTime },
+      { offset: 4, value: "{torn", readTime },
+      { offset: 5, value: EVENT, readTime },
     ]);
   });
 

@@ -40,6 +40,12 @@ test("the quick path gives exactly the number that Number gives", () => {
   );
 });
 
+/** Each file has a reader of times of its own, so those are compared by what they make of a date. */
+const comparable = (batch) => ({
+  ...batch,
+  messages: batch.messages?.map((message) => ({ ...message, readTime: message.readTime("2026-03-04") })),
+});
+
 test("any text gives batches or an InputError, the same in any chunks", async () => {
   const pieces = [
     ...',;\t"\n\n\n\r {}[:é€1a',
@@ -55,7 +61,8 @@ test("any text gives batches or an InputError, the same in any chunks", async ()
   const settings = fc.constantFrom({}, { time: "a" }, { headerLine: 2 }, { delimiter: " " });
   await fc.assert(
     fc.asyncProperty(content, settings, fc.integer({ min: 1, max: 9 }), async (text, options, chunkBytes) => {
-      expect(await outcomeOf(batchesIn(text, options, chunkBytes))).toEqual(await outcomeOf(batchesIn(text, options)));
+      const outcomeIn = (bytes) => outcomeOf(batchesIn(text, options, bytes).then((all) => all.map(comparable)));
+      expect(await outcomeIn(chunkBytes)).toEqual(await outcomeIn(undefined));
     }),
     { ...RUNS, numRuns: 500 },
   );
