@@ -22,7 +22,7 @@ export function alertmanagerNotifier(endpoint: () => Endpoint, everyMs = 60_000)
   };
 }
 
-function postable({ id, change, at, raisedAt, alert }: Notification, nowMs: number, lifeMs: number): object {
+function postable({ id, change, at, raisedAt, alert, url }: Notification, nowMs: number, lifeMs: number): object {
   // Window times may be null, years old or ahead of the clock, so they are only annotations.
   const endsMs = change === "resolved" ? Math.min(Date.parse(at), nowMs) : nowMs + lifeMs;
   const startsMs = Math.min(Date.parse(raisedAt), nowMs, endsMs);
@@ -43,6 +43,7 @@ function postable({ id, change, at, raisedAt, alert }: Notification, nowMs: numb
       subjects: alert.subjects.slice(0, MOST_SUBJECTS).join(", "),
       ...(alert.since !== null && { since: alert.since }),
     },
+    generatorURL: url,
     startsAt: new Date(startsMs).toISOString(),
     endsAt: new Date(endsMs).toISOString(),
   };

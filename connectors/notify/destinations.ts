@@ -5,6 +5,7 @@ import { type KafkaSettings, kafkaSettingsSchema } from "../kafka/settings.js";
 import type { LogExport } from "../telemetry/telemetry.js";
 import { alertmanagerNotifier } from "./alertmanager.js";
 import { endpointOf } from "./endpoint.js";
+import { withLinks } from "./linked.js";
 import type { Notifier } from "./notifier.js";
 import type { DestinationSettings, DestinationType, NotifySettings } from "./settings.js";
 import { slackBody } from "./slack.js";
@@ -38,7 +39,8 @@ export async function openDestinations(notify: NotifySettings, around: Surroundi
   for (const [name, settings] of entries.filter(([, { otel }]) => otel !== false)) {
     const timeoutMs = settings.timeout ?? (settings.otel && around.logs ? around.logs.timeoutMs : TIMEOUT_MS);
     const [type, notifier] = await open(`notify.${name}`, settings, timeoutMs, around);
-    destinations.push({ name, type, settings, timeoutMs, notifier });
+    const linked = settings.dashboard === undefined ? notifier : withLinks(notifier, settings.dashboard);
+    destinations.push({ name, type, settings, timeoutMs, notifier: linked });
   }
   return destinations;
 }

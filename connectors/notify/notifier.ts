@@ -10,6 +10,8 @@ export interface Notification {
   readonly at: string;
   readonly raisedAt: string;
   readonly alert: Alert;
+  /** The incident's page, when the destination knows where the dashboard is. */
+  readonly url?: string;
 }
 
 /** One way of telling people. Retries, order and time-outs are the courier's job. */

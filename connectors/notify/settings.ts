@@ -34,6 +34,11 @@ const destinationSchema = z
     kafka: topicSchema.optional().describe("A Kafka topic."),
     otel: z.boolean().optional().describe("OpenTelemetry log events; false turns them off."),
     headers: z.record(z.string(), secretSchema).optional().describe("HTTP headers, such as Authorization."),
+    dashboard: z
+      .string()
+      .refine(isHttpUrl, URL_FIX)
+      .optional()
+      .describe("The address of the dashboard, to link incidents to."),
     kinds: z.array(z.enum(ALERT_KINDS)).min(1, "List at least one kind").optional().describe("Only these kinds."),
     models: z.array(z.string()).min(1, "List at least one model").optional().describe("Only these models."),
     timeout: between(100, 300_000, "Give from 100ms to 5m").describe("How long one attempt may take."),
@@ -50,6 +55,10 @@ const destinationSchema = z
   .refine((given) => !given.resendEvery || given.alertmanager, {
     path: ["resendEvery"],
     error: "Remove it: only alertmanager is told again",
+  })
+  .refine((given) => !given.dashboard || given.otel === undefined, {
+    path: ["dashboard"],
+    error: "Remove it: log events carry no link",
   });
 
 export const notifySchema = z

@@ -8,7 +8,7 @@ const HEADINGS = { fired: "FIRING", widened: "WIDENED", resolved: "RESOLVED" };
 /** What chat servers make mentions and links of unasked: @here, #room, a://b, a.com, [a](b). */
 const SELF_LINKING = /[@#\]]|[.:](?=[\p{L}/])/gu;
 
-export function slackBody({ id, change, alert }: Notification): object {
+export function slackBody({ id, change, alert, url }: Notification): object {
   const version = alert.version === "" ? "" : `, version ${alert.version}`;
   const text = inert(`${HEADINGS[change]}: ${alert.kind} alert for model ${alert.model}${version}\n${alert.summary}`);
   const plain = (content: string): object => ({ type: "plain_text", text: content, emoji: false });
@@ -20,7 +20,10 @@ export function slackBody({ id, change, alert }: Notification): object {
     unfurl_media: false,
     blocks: [
       { type: "section", block_id: "plumbline-format-1", text: plain(text) },
-      { type: "context", elements: [plain(id)] },
+      {
+        type: "context",
+        elements: [plain(id), ...(url ? [{ type: "mrkdwn", text: `<${url}|Open the incident>` }] : [])],
+      },
     ],
   };
 }

@@ -24,6 +24,16 @@ describe.each([
   }),
 );
 
+test.each([
+  ["webhook", (body) => body.url],
+  ["slack", (body) => /^<(.*)\|/.exec(body.blocks[1].elements[1].text)[1]],
+  ["alertmanager", ([alert]) => alert.generatorURL],
+])("%s links to the incident, without the address's password", async (type, linkOf) => {
+  const hook = await startHook();
+  await sendTo({ [type]: hook.url, dashboard: "https://me:hush@ops.example.com/plumbline" });
+  expect(hook.taken().map(linkOf)).toEqual(["https://ops.example.com/plumbline/#/incidents/a"]);
+});
+
 test("secrets come from the URL, a variable or a file, and a rotated file is read again", async () => {
   const hook = await startHook();
   const file = join(scratchFolder(), "token");
