@@ -7,6 +7,7 @@ import { positiveOfTwo } from "./classes.js";
 import { withoutFeatures } from "./clean-batch.js";
 import { CLASS_SCORE_PREFIX, DEFAULT_MODEL, DEFAULT_VERSION, LABEL, PREDICTION, SCORE } from "./column-batch.js";
 import type { Decoded, LateLabel, ModelUpdate, Rejection } from "./decoded.js";
+import { LayoutReader, Layouts } from "./layout/reader.js";
 import { LIMITS } from "./limits.js";
 import { parseMessage, Refusal } from "./parse-json.js";
 import { parseTime } from "./time.js";
@@ -55,16 +56,27 @@ export class HalfReading {
   constructor(readonly half: Omit<Half, "position">) {}
 }
 
+const LEAST_TO_LEARN_FROM = 16;
+
 /** Turns messages into columns. It never throws: a message that cannot be used becomes a rejection. */
 export function decodeMessages(messages: readonly TimedMessage[], options: DecodeOptions): Decoded {
   const builder = new DecodedBuilder(options);
   const { read = ({ value }) => parseMessage(value) } = options;
   let current: TimedMessage;
   const payload = (): string => payloadOf(current.value);
+  const layouts = messages.length >= LEAST_TO_LEARN_FROM ? new Layouts() : undefined;
   for (current of messages) {
     // Kafka gives −1 for a record without a timestamp.
     const arrivedMs = Number(current.timestamp) >= 0 ? Number(current.timestamp) : NaN;
-    builder.add(read(current), Number(current.offset), arrivedMs, payload, current.readTime);
+    const { value, headers, readTime } = current;
+    // Headers can make the same bytes another format.
+    const bytes = headers === undefined && typeof value !== "string" ? value : null;
+    const scanned = bytes === null ? undefined : layouts?.readerOf(bytes);
+    const reading = scanned ?? read(current);
+    const rowsBefore = builder.rows;
+    builder.add(reading, Number(current.offset), arrivedMs, payload, readTime);
+    if (bytes !== null && scanned === undefined && builder.rows > rowsBefore && !(reading instanceof Events))
+      layouts?.learn(bytes);
   }
   return builder.build();
 }
@@ -78,6 +90,7 @@ function payloadOf(value: Message["value"]): string {
 
 /** Fills one {@link Decoded}. */
 export class DecodedBuilder {
+  rows = 0;
   private readonly builders: Builders;
   private readonly updates: ModelUpdate[] = [];
   private readonly labels: LateLabel[] = [];
@@ -135,7 +148,9 @@ export class DecodedBuilder {
     readTime: ReadTime,
   ): Refusal | null {
     const { options } = this;
-    const message = parsed instanceof Refusal ? parsed : validateMessage(parsed, options.needsOutput);
+    const scanned = parsed instanceof LayoutReader ? parsed : undefined;
+    const message =
+      parsed instanceof Refusal ? parsed : validateMessage(scanned?.head() ?? parsed, options.needsOutput);
     if (message instanceof Refusal) return message;
     const model = nameOf(message.model) ?? options.defaultModel ?? DEFAULT_MODEL;
     if ("features" in message) {
@@ -145,7 +160,10 @@ export class DecodedBuilder {
       if (given !== null && Number.isNaN(timeMs)) return UNREADABLE_TIME;
       if (timeMs > options.latestTimeMs) return FROM_THE_FUTURE;
       const builder = this.builders.builderFor(model, nameOf(message.version) ?? DEFAULT_VERSION);
-      fillRow(builder, builder.addRow(position, timeMs, nameOf(message.id), part), message, options);
+      const row = builder.addRow(position, timeMs, nameOf(message.id), part);
+      scanned?.fill(builder, row);
+      fillRow(builder, row, message, options);
+      this.rows++;
     } else if ("uri" in message) {
       this.updates.push({ model, version: String(message.version).toWellFormed(), uri: message.uri, position });
     } else {

@@ -1,5 +1,8 @@
 const ISO_TIME =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,12}))?)?\s?(?:Z|UTC|GMT|([+-])(\d\d)(?::?(\d\d)(?::?(\d\d))?)?(?: UTC)?)?)?$/i;
+/** The usual spellings, which the engine's own parser reads alike and faster. It would roll 30 February over. */
+const USUAL_TIME =
+  /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8]|(?<!02-)(?:29|30))T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3,6})?(?:Z|\+00:00)$/;
 const BASIC_TIME = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/i;
 const EPOCH = /^\d+(?:\.\d+)?$/;
 
@@ -9,6 +12,7 @@ const EPOCH = /^\d+(?:\.\d+)?$/;
  */
 export function parseTime(value: string | number): number {
   if (typeof value === "number") return epochMs(value);
+  if (USUAL_TIME.test(value)) return Date.parse(value);
   const parts = ISO_TIME.exec(value) ?? ISO_TIME.exec(value.trim().replace(BASIC_TIME, "$1-$2-$3T$4:$5:$6"));
   if (parts === null) return EPOCH.test(value) ? epochMs(Number(value)) : NaN;
   const field = (index: number): number => (parts[index] === undefined ? 0 : Number(parts[index]));
