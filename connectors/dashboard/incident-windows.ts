@@ -2,7 +2,6 @@
 import type { Alert } from "../../src/alerts/alert.js";
 import type { Rules } from "../../src/settings/rules.js";
 import type { WindowHead } from "./digest.js";
-import { firstWindowOf } from "./first-window.js";
 import type { History } from "./history.js";
 import { ALL_TIME, type Range } from "./selection.js";
 
@@ -35,7 +34,7 @@ export function splitAround(
 ): Record<"before" | "during", WindowHead[]> {
   const { fromMs, toMs } = periodOf(alert);
   // Without times, where an incident ended is unknown, so only its first windows are taken.
-  const first = firstWindowOf(alert);
+  const first = alert.sinceWindow ?? 0;
   const pastLast = alert.state === "resolved" ? first + rules.forWindows : Infinity;
   const isBefore = ({ startMs, endMs, sequence }: WindowHead): boolean =>
     startMs === null || endMs === null ? sequence < first : startMs < fromMs && endMs <= fromMs;

@@ -20,4 +20,6 @@ export interface Alert {
   readonly since: string | null;
   readonly firedAt: string | null;
   readonly resolvedAt: string | null;
+  /** The sequence of the window that it began in. Absent for an audit and for a silent stream. */
+  readonly sinceWindow?: number;
 }

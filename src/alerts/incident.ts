@@ -11,6 +11,8 @@ export interface Step {
   readonly version: string;
   /** Differs from step to step, and names the moment when there is no time. */
   readonly name: string;
+  /** Of the window, when the moment is one. */
+  readonly sequence?: number;
   readonly start: string | null;
   readonly end: string | null;
   readonly rows: number;
@@ -19,7 +21,7 @@ export interface Step {
 /** A finding followed from window to window. */
 interface Signal {
   readonly finding: Finding;
-  readonly began: Pick<Step, "name" | "start">;
+  readonly began: Pick<Step, "name" | "start" | "sequence">;
   readonly streak: number;
   readonly confirmed: boolean;
   readonly totalWeight: number;
@@ -75,6 +77,7 @@ export function stepIncident(
           .map(({ began }) => began.start)
           .sort()
           .at(0) ?? null),
+    sinceWindow: wasFiring ? previous.alert.sinceWindow : Math.min(...told.map(({ began }) => began.sequence ?? 0)),
     firedAt: wasFiring ? previous.alert.firedAt : confirmed.length > 0 ? step.end : null,
     resolvedAt: resolved ? step.end : null,
   };
@@ -109,7 +112,7 @@ function followSignals(
     now.set(key, {
       ...(twin ?? {
         finding: { ...finding, segment: keepsHeld ? held : finding.segment },
-        began: earlier?.began ?? { name: step.name, start: step.start },
+        began: earlier?.began ?? { name: step.name, start: step.start, sequence: step.sequence },
         streak,
         totalWeight: (earlier?.totalWeight ?? 0) + finding.weight,
         segmentVotes: keepsHeld ? votes + (agrees ? 1 : -1) : Number(Boolean(finding.segment)),

@@ -48,7 +48,15 @@ export class VersionJudge {
     const evaluation = this.withEarlierSmallWindows(closed, rules);
     const { report } = evaluation ?? closed;
     const { model, version, start, end, count: rows } = report;
-    const step: Step = { model, version, start, end, rows, name: `window ${report.sequence}` };
+    const step: Step = {
+      model,
+      version,
+      start,
+      end,
+      rows,
+      sequence: report.sequence,
+      name: `window ${report.sequence}`,
+    };
     this.lastWindowRows = closed.report.count;
     this.lateLabels.merge(closed.summary.outcomes);
     const byKind = new Map([
@@ -76,7 +84,7 @@ export class VersionJudge {
   judgeLateLabels(
     profile: OutcomeProfile,
     rules: Rules,
-    at: Pick<Step, "model" | "version" | "start" | "end">,
+    at: Pick<Step, "model" | "version" | "sequence" | "start" | "end">,
     atEnd = false,
   ): void {
     const { labelled, unusable } = this.lateLabels.labels.toState();

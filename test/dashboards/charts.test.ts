@@ -86,9 +86,9 @@ test("each kind of incident keeps its own start and end, and shares a lane only 
   ]);
 });
 
-test("without times, an incident begins at the window that its sentence names", () => {
+test("without times, an incident begins at the window that it names", () => {
   const buckets = [0, 1, 2].map((sequence) => ({ startMs: null, endMs: null, first: sequence, last: sequence }));
-  const alert = { kind: "drift", since: null, resolvedAt: null, summary: "Since window 1, it rose." };
+  const alert = { kind: "drift", since: null, resolvedAt: null, sinceWindow: 1 };
   expect(openKinds({ buckets }, [{ ...alert, state: "firing" }])).toEqual([[], ["drift"], ["drift"]]);
   expect(openKinds({ buckets }, [{ ...alert, state: "resolved" }])).toEqual([[], ["drift"], []]);
 });

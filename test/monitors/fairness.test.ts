@@ -21,7 +21,7 @@ const onlyFairness = { alerts: { disable: ["drift", "attribution"] } };
 test("unfairness fires with both rates in the sentence, and resolves for good when it ends", async () => {
   const events = people(40_000, ({ sex }, index) => (sex === "F" && index >= 6000 && index < 16_000 ? 0.3 : 0.5));
   const { alerts } = await replayEvents(events, { window: 2000, ...onlyFairness });
-  expect(alerts).toMatchObject([{ kind: "fairness", subjects: ["sex"], state: "resolved" }]);
+  expect(alerts).toMatchObject([{ kind: "fairness", subjects: ["sex"], state: "resolved", sinceWindow: 3 }]);
   expect(alerts[0].summary).toMatch(
     /^Since window 3, by "sex", the selection rate is \d\d% for "F" and \d\d% for "M".*under the limit of 0.8\)\.$/,
   );

@@ -1,7 +1,6 @@
 // Where incidents lie along a chart.
 import type { Bucket, Bucketed } from "../../../connectors/dashboard/bodies.js";
-import { firstWindowOf } from "../../../connectors/dashboard/first-window.js";
-import { type Alert, ALERT_KINDS } from "../../../src/alerts/alert.js";
+import type { Alert } from "../../../src/alerts/alert.js";
 import { type Extent, wholeOf } from "./axis.js";
 
 /** An unbroken run of buckets with an incident of one kind open. */
@@ -15,7 +14,7 @@ export interface Stretch {
 export function isDuring({ startMs, endMs, first, last }: Bucket, alert: Alert): boolean {
   const { since, resolvedAt, state } = alert;
   if (startMs === null || endMs === null) {
-    const began = firstWindowOf(alert);
+    const began = alert.sinceWindow ?? 0;
     // Without times, where an incident ended is unknown.
     return since === null && last >= began && (state !== "resolved" || first <= began);
   }
@@ -27,8 +26,9 @@ export function isDuring({ startMs, endMs, first, last }: Bucket, alert: Alert):
 /** For each bucket, the kinds of incident that were open in it. */
 export function openKinds({ buckets }: Bucketed, alerts: readonly Alert[]): string[][] {
   const shown = alerts.filter(({ state, kind }) => state !== "pending" && kind !== "audit");
+  const kinds = [...new Set(shown.map(({ kind }) => kind))].sort();
   return buckets.map((bucket) =>
-    ALERT_KINDS.filter((kind) => shown.some((alert) => alert.kind === kind && isDuring(bucket, alert))),
+    kinds.filter((kind) => shown.some((alert) => alert.kind === kind && isDuring(bucket, alert))),
   );
 }
 
