@@ -4,6 +4,7 @@ import { type Cell, cellAt } from "../../src/events/column.js";
 import { type ColumnBatch, LABEL } from "../../src/events/column-batch.js";
 import { ColumnBuilder } from "../../src/events/column-builder.js";
 import { decode, encode } from "./codec.js";
+import type { Retention } from "./retention.js";
 import type { Statements } from "./statements.js";
 
 const MOST_LABELS = 200_000;
@@ -12,7 +13,10 @@ type Block = readonly (readonly [id: string | null, label: Cell])[];
 
 /** A block to each join. Its key counts the labels up to its end. */
 export class JoinedLabels {
-  constructor(private readonly sql: Statements) {}
+  constructor(
+    private readonly sql: Statements,
+    private readonly retention: Retention,
+  ) {}
 
   add({ model, ids, outputs }: ColumnBatch): void {
     const column = outputs.get(LABEL);
@@ -21,7 +25,10 @@ export class JoinedLabels {
     const before = this.sql.get<{ labels: number | null }>("SELECT max(labels) AS labels FROM joined_labels")?.labels;
     const labels = (before ?? 0) + block.length;
     this.sql.run("INSERT INTO joined_labels VALUES (?, ?, ?)", labels, model, encode(block));
-    this.sql.run("DELETE FROM joined_labels WHERE labels < ?", labels - MOST_LABELS);
+    this.sql.run(
+      "DELETE FROM joined_labels WHERE labels < ?",
+      labels - Math.min(MOST_LABELS, this.retention.predictions),
+    );
   }
 
   /** The rows with the labels that have come for them since. */

@@ -39,7 +39,7 @@ export class LabelTable implements LabelStore {
     private readonly sql: Statements,
     private readonly retention: Retention,
   ) {
-    this.joined = new JoinedLabels(sql);
+    this.joined = new JoinedLabels(sql, retention);
     this.indexed = new Set(sql.all<{ model: string }>("SELECT model FROM labelled_models").map(({ model }) => model));
     this.held = sql.get<{ held: number }>("SELECT total(count) AS held FROM prediction_blocks")?.held ?? 0;
   }
