@@ -61,8 +61,8 @@ const ELEMENT_TYPES = new Map<number, ElementType>([
   [TensorProto_DataType.STRING, "string"],
 ]);
 
-/** @throws InputError with the reason and the way out when the file is not a tabular ONNX model. */
-export async function readOnnxFile(path: string): Promise<OnnxFile> {
+/** The file as it was exported, with any weights that it keeps beside it. */
+export async function readOnnxModel(path: string): Promise<{ model: ModelProto; graph: GraphProto }> {
   const model = parse(await readBytes(path));
   const graph = model?.graph;
   if (!model || !graph || graph.output.length === 0 || fedInputs(graph).length === 0) {
@@ -71,6 +71,13 @@ export async function readOnnxFile(path: string): Promise<OnnxFile> {
         `CatBoost's save_model(format="onnx") or torch.onnx.export.`,
     );
   }
+  await inlineExternalWeights(graph, path);
+  return { model, graph };
+}
+
+/** @throws InputError with the reason and the way out when the file is not a tabular ONNX model. */
+export async function readOnnxFile(path: string): Promise<OnnxFile> {
+  const { model, graph } = await readOnnxModel(path);
   const fed = fedInputs(graph);
   const sizes = dimensionsOf(fed[0]).map(sizeOf);
   // A PyTorch model exported with one row as its example, such as X[0], has no batch dimension at all.
@@ -86,7 +93,6 @@ export async function readOnnxFile(path: string): Promise<OnnxFile> {
     classes: classesOf(graph),
     isRegression: isRegression(graph),
   };
-  await inlineExternalWeights(graph, path);
   repairTrees(graph, model.producerName);
   removeZipMaps(graph);
   // The Identity nodes that replace ZipMap belong to the default domain, which a trees-only export may not import.

@@ -1,12 +1,13 @@
 import type { Encoding } from "../../src/models/encoding.js";
 import type { Capability, FeatureUse, Model, Predictions } from "../../src/models/model.js";
+import type { NetworkOrReason } from "../../src/models/network.js";
 import { rowsBetween } from "../../src/models/rows.js";
 import type { Table } from "../../src/models/table.js";
 import type { Binding } from "./bind-features.js";
 import { feederOf, takesIntegers } from "./feeds.js";
 import type { OnnxFile } from "./onnx-file.js";
 import { layoutOf, readPredictions } from "./outputs.js";
-import { type Device, openRunner } from "./runner.js";
+import { type Device, openRunner, runPart } from "./runner.js";
 import type { Runtime } from "./runtime.js";
 
 export type { Device };
@@ -43,6 +44,19 @@ export async function openOnnxModel(
   const runner = await openRunner(file, feeders, trial, runtime, device);
   try {
     const layout = layoutOf(file, await runner.run(trial), bound);
+    const closers: (() => void)[] = [];
+    let network: Promise<NetworkOrReason> | undefined;
+    const openAsNetwork = async (): Promise<NetworkOrReason> => {
+      if (layout.scoreOutput === null) return { reason: `${file.path} gives no scores, and so no gradients.` };
+      return (await import("./network/open-network.js")).openNetwork({
+        file,
+        model,
+        table,
+        scores: file.outputs[layout.scoreOutput].name,
+        runPart: (bytes, rows) => runPart(file, bytes, feeders, rows, runtime),
+        onOpen: (close) => closers.push(close),
+      });
+    };
     const model: Model = {
       name: file.path,
       gives: new Set<Capability>(layout.scoreOutput === null ? ["labels"] : ["labels", "scores"]),
@@ -55,7 +69,11 @@ export async function openOnnxModel(
           rows.count,
           layout.classes.length,
         ),
-      close: () => runner.close(),
+      network: () => (network ??= openAsNetwork()),
+      close() {
+        for (const close of closers) close();
+        return runner.close();
+      },
     };
     const notes: string[] = [];
     if (layout.mayBeValue) {

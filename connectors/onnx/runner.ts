@@ -88,6 +88,18 @@ export async function openRunner(
   }
 }
 
+/** Runs a part of the file's graph, with all its inputs, once. */
+export async function runPart(
+  file: OnnxFile,
+  bytes: Uint8Array,
+  feeders: readonly Feeder[],
+  rows: Rows,
+  runtime: Runtime,
+): Promise<readonly Tensor[]> {
+  const session = await createSession(file.path, bytes, runtime, "cpu");
+  return (await runBatch(file, session, feeders, rows).finally(() => session.release())).tensors;
+}
+
 /** Inputs and outputs go by their places, since a rewritten graph may have renamed them. */
 async function runBatch(
   file: OnnxFile,

@@ -1,5 +1,5 @@
 import type { Row } from "../models/rows.js";
-import { descend } from "./descend.js";
+import { descend, type DescentOptions } from "./descend.js";
 import type { CounterfactualGenerator } from "./generator.js";
 import { Memo } from "./memo.js";
 import { acceptedRows, tryDonors } from "./nearest.js";
@@ -8,6 +8,9 @@ import { rebalance } from "./rebalance.js";
 import { runSearches } from "./scheduler.js";
 import type { Search, Steps } from "./search.js";
 import { bestBuy, climb, trySingleMoves } from "./single-moves.js";
+import { slopesOf } from "./slopes.js";
+
+type Descent = Pick<DescentOptions, "steps" | "exact">;
 
 const MOST_PROBES = 50;
 const IDLE_SHARE = 1 / 8;
@@ -17,8 +20,8 @@ const POLISHED_DONORS = 2;
 const REBALANCINGS = 3;
 
 /**
- * Cheap counterfactuals from forward passes alone, for any tabular model. It widens its probes where the model is
- * flat, so it works on trees. docs/explain.md lists where it departs from the paper.
+ * Cheap counterfactuals for any tabular model. It follows a network's gradient, and otherwise probes, more widely where
+ * the model is flat, so it works on trees. docs/explain.md lists where it departs from the paper.
  *
  * Martinez Gil, Sarpatwar, Mukherjee and Vaculin, "Cost-Aware Counterfactuals for Black Box Explanations", 2023.
  *
@@ -30,20 +33,22 @@ export function gradSearch(steps: number): CounterfactualGenerator {
     needs: ["labels"],
     async propose(problem, origins) {
       const donors = await acceptedRows(problem);
-      return runSearches(problem, origins, (search) => plan(search, donors, steps));
+      const slopes = await slopesOf(problem.decider);
+      const descent = { steps, exact: slopes !== undefined };
+      return runSearches(problem, origins, (search) => plan(search, donors, descent), slopes);
     },
   };
 }
 
 /** Cheap stages come first, so that a search cut short by its budget still has an answer. */
-function* plan(search: Search, donors: readonly Row[], steps: number): Steps {
+function* plan(search: Search, donors: readonly Row[], descent: Descent): Steps {
   const { origin, numeric } = search;
   search.memo = new Memo(origin);
   yield* moveNumbers(search, origin);
   yield* swapCategories(search);
   for (const donor of (yield* tryDonors(search, donors)).slice(0, POLISHED_DONORS)) yield* improve(search, donor);
   // A lone numeric feature has been scanned from end to end already.
-  if (numeric.length > 1) yield* descendTwice(search, steps);
+  if (numeric.length > 1) yield* descendTwice(search, descent);
   // A probe or a passing point may have been cheaper than anything polished so far.
   yield* improve(search, search.best?.row ?? null);
   // Polishing is as fine as a share of the move that it starts from, which may have been a long one.
@@ -51,11 +56,11 @@ function* plan(search: Search, donors: readonly Row[], steps: number): Steps {
 }
 
 /** With the origin's categories, and then with those of the best answer. */
-function* descendTwice(search: Search, steps: number): Steps {
+function* descendTwice(search: Search, { steps, exact }: Descent): Steps {
   const { origin, numeric } = search;
   // Few features need few directions.
   const probes = Math.min(MOST_PROBES, 2 * numeric.length + 2);
-  const descent = { steps, probes, widen: true, patience: Math.ceil(steps * IDLE_SHARE) };
+  const descent = { steps, exact, probes, widen: true, patience: Math.ceil(steps * IDLE_SHARE) };
   yield* improve(search, yield* descend(search, origin, descent));
   const found = search.best?.row;
   if (found && search.costOfCategories(found) > 0 && search.costOfCategories(found) < search.bestCost) {

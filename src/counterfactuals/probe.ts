@@ -1,4 +1,4 @@
-// The direction step of GradSearch (the paper's Algorithm 1): a gradient estimate from random probes.
+// The direction step of GradSearch (the paper's Algorithm 1): the model's gradient, or an estimate from random probes.
 import { type Row, scratchCopy } from "../models/rows.js";
 import type { Random } from "../stats/random.js";
 import type { Search, Steps, Trial } from "./search.js";
@@ -13,6 +13,8 @@ export interface ProbeOptions {
   readonly probes: number;
   /** Whether to double the radius while the model is flat. Without it this is the paper's NumGrad. */
   readonly widen: boolean;
+  /** The model gives its gradient, so probes are needed only where that is zero. */
+  readonly exact?: boolean;
 }
 
 /** C of the paper: how far a row is from being accepted. NaN when it cannot be scored. */
@@ -32,7 +34,12 @@ export interface Slope {
  * @param lastRadius What the previous step needed. Starting just below it spares a tree most of the flat rounds.
  */
 export function* probeSlope(search: Search, centre: Trial, options: ProbeOptions, lastRadius = 0): Steps<Slope | null> {
-  const { numeric, random } = search;
+  const { numeric, random, space } = search;
+  if (options.exact) {
+    const ofMargin = yield* search.slopeAt(centre.row);
+    const values = Float64Array.from(numeric, (j) => -ofMargin[j] * space[j].scale);
+    if (values.some((value) => Math.abs(value) > FLAT)) return { values, radius: 0 };
+  }
   const directions = Array.from({ length: options.probes }, () => unitVector(numeric.length, random));
   const rows = directions.map(() => scratchCopy(centre.row));
   const widest = options.widen ? 2 * Math.sqrt(numeric.length) : FIRST_RADIUS;

@@ -9,7 +9,12 @@ import type { Memo } from "./memo.js";
 import { costOf, costOfMove, nearestPermitted, type Space } from "./space.js";
 
 /** The yielded rows are copied before the coroutine resumes, so it may reuse them. */
-export type Steps<Result = void> = Generator<readonly Row[], Result, Decisions>;
+export type Steps<Result = void> = Generator<readonly Row[] | SlopeRequest, Result, Decisions | Float64Array>;
+
+/** Answered with the margin's slope along each feature, where rows are answered with decisions. */
+export interface SlopeRequest {
+  readonly slopeAt: Row;
+}
 
 export interface Trial {
   readonly row: Row;
@@ -98,7 +103,7 @@ export class Search {
       }
     }
     if (asked.length === 0) return trials;
-    const { accepted, margins } = yield asked;
+    const { accepted, margins } = (yield asked) as Decisions;
     for (let i = 0; i < asked.length; i++) {
       const trial = this.judge(asked[i], margins[i], accepted[i]);
       memo?.keep(keys[i], trial);
@@ -112,6 +117,11 @@ export class Search {
     const cost = valid ? this.cost(row) : Infinity;
     if (cost < this.bestCost) this.best = { row: row.slice(), cost };
     return { row, margin, valid };
+  }
+
+  /** Only where the searches were started with slopes. */
+  *slopeAt(row: Row): Steps<Float64Array> {
+    return (yield { slopeAt: row }) as Float64Array;
   }
 
   *tryRow(row: Row): Steps<Trial> {

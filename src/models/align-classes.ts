@@ -2,6 +2,7 @@
 import { InputError } from "../errors.js";
 import { plainLabel } from "./decider.js";
 import { type Model, UNSCORED } from "./model.js";
+import { networkOf, type NetworkOrReason, withClassOrder } from "./network.js";
 
 /** @throws InputError when the declared names cannot be those of the model's classes. */
 export function withClasses(model: Model, classes: readonly string[] | undefined): Model {
@@ -46,8 +47,10 @@ export function alignClasses(models: readonly Model[]): { models: Model[]; notes
 function reordered(model: Model, places: readonly number[]): Model {
   if (places.every((place, index) => place === index)) return model;
   const count = places.length;
+  let network: Promise<NetworkOrReason> | undefined;
   return {
     ...model,
+    network: () => (network ??= networkOf(model).then((own) => withClassOrder(own, places))),
     async predict(rows) {
       const { labels, scores } = await model.predict(rows);
       return {

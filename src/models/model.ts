@@ -1,4 +1,5 @@
 // The one face that every model shows to generators and checks, whatever its file format or runtime.
+import type { NetworkOrReason } from "./network.js";
 import type { Rows } from "./rows.js";
 
 /** Each capability beyond labels and scores comes with an interface of its own that extends {@link Model}. */
@@ -33,6 +34,8 @@ export interface Model {
   readonly uses: readonly FeatureUse[];
   /** Neither keeps nor changes `rows`. Large batches are far cheaper per row than small ones. */
   predict(rows: Rows): Promise<Predictions>;
+  /** The model as a differentiable function, loaded at the first call. Ask through `networkOf`. */
+  network?(): Promise<NetworkOrReason>;
   close(): Promise<void>;
 }
 
