@@ -63,7 +63,7 @@ export function takesIntegers({ type }: OnnxInput): boolean {
 }
 
 /** Decoding trims texts and respells "True" and "1.0", so each category is given back in the model's own spelling. */
-function textReader(schema: FeatureSchema, { vocabulary }: OnnxInput, closed: boolean): Reader<string> {
+export function textReader(schema: FeatureSchema, { vocabulary }: OnnxInput, closed: boolean): Reader<string> {
   const spellings = new Map(vocabulary.words.map((word) => [decodedSpelling(word), word]));
   const known = new Set(vocabulary.words);
   const spell = (text: string): string | undefined =>
@@ -75,7 +75,7 @@ function textReader(schema: FeatureSchema, { vocabulary }: OnnxInput, closed: bo
 }
 
 /** Null when the model takes the values as they are. */
-function numberReader(
+export function numberReader(
   column: BoundColumn,
   schema: FeatureSchema,
   input: OnnxInput,

@@ -101,3 +101,8 @@ export function widestLayerOf(graph: GraphProto): number {
   );
   return Math.max(1, ...graph.initializer.flatMap(({ name, dims }) => (factors.has(name) ? dims.map(Number) : [])));
 }
+
+export function treeCountOf(graph: GraphProto): number {
+  const lists = graph.node.flatMap(({ attribute }) => attribute.filter(({ name }) => name === "nodes_treeids"));
+  return lists.reduce((count, { ints }) => count + ints.filter((tree, i) => tree !== ints[i - 1]).length, 0);
+}

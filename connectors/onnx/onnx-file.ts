@@ -15,6 +15,7 @@ import {
   type Head,
   headOf,
   isRegression,
+  treeCountOf,
   type Vocabulary,
   vocabularyOf,
   widestLayerOf,
@@ -48,6 +49,7 @@ export interface OnnxFile {
   /** CatBoost's label is 0 or 1 whatever its two classes are called. */
   readonly labelsAreWrong: boolean;
   readonly widestLayer: number;
+  readonly treeCount: number;
   readonly classes: readonly string[];
   readonly isRegression: boolean;
 }
@@ -90,6 +92,7 @@ export async function readOnnxFile(path: string): Promise<OnnxFile> {
     outputs: graph.output.map(({ name }) => ({ name, head: headOf(graph, name) })),
     labelsAreWrong: model.producerName === "CatBoost",
     widestLayer: Math.max(widestLayerOf(graph), ...inputs.map(({ width }) => width ?? 1)),
+    treeCount: treeCountOf(graph),
     classes: classesOf(graph),
     isRegression: isRegression(graph),
   };

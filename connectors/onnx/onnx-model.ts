@@ -63,6 +63,8 @@ export async function openOnnxModel(
       classes: layout.classes,
       scale: layout.scale,
       uses,
+      structure: async (mostTrees) =>
+        (await import("./structure/read-structure.js")).readStructure(bound, table, model, mostTrees),
       predict: async (rows) =>
         join(
           (await runner.run(rows)).map((part) => readPredictions(part, layout)),

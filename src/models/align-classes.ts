@@ -1,7 +1,7 @@
 // Makes two versions speak of the same classes in the same order, so that their labels and scores compare by index.
 import { InputError } from "../errors.js";
 import { plainLabel } from "./decider.js";
-import { type Model, UNSCORED } from "./model.js";
+import { type Model, type Predictions, UNSCORED } from "./model.js";
 import { networkOf, type NetworkOrReason, withClassOrder } from "./network.js";
 
 /** @throws InputError when the declared names cannot be those of the model's classes. */
@@ -48,15 +48,20 @@ function reordered(model: Model, places: readonly number[]): Model {
   if (places.every((place, index) => place === index)) return model;
   const count = places.length;
   let network: Promise<NetworkOrReason> | undefined;
+  const reorder = ({ labels, scores }: Predictions): Predictions => ({
+    labels: labels.map((label) => (label === UNSCORED ? UNSCORED : places.indexOf(label))),
+    scores: scores.map((_, i) => scores[i - (i % count) + places[i % count]]),
+  });
+  const { structure } = model;
   return {
     ...model,
     network: () => (network ??= networkOf(model).then((own) => withClassOrder(own, places))),
-    async predict(rows) {
-      const { labels, scores } = await model.predict(rows);
-      return {
-        labels: labels.map((label) => (label === UNSCORED ? UNSCORED : places.indexOf(label))),
-        scores: scores.map((_, i) => scores[i - (i % count) + places[i % count]]),
-      };
-    },
+    predict: async (rows) => reorder(await model.predict(rows)),
+    structure:
+      structure &&
+      (async (mostTrees) => {
+        const own = await structure(mostTrees);
+        return own.kind === "unread" ? own : { ...own, finish: (raw) => reorder(own.finish(raw)) };
+      }),
   };
 }

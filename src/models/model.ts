@@ -1,9 +1,10 @@
 // The one face that every model shows to generators and checks, whatever its file format or runtime.
 import type { NetworkOrReason } from "./network.js";
 import type { Rows } from "./rows.js";
+import type { Structure, Unread } from "./structure.js";
 
 /** Each capability beyond labels and scores comes with an interface of its own that extends {@link Model}. */
-export type Capability = "labels" | "scores" | "gradients" | "trees" | "images" | "graphs";
+export type Capability = "labels" | "scores" | "gradients" | "images" | "graphs";
 
 /** `logit` covers any class scores that are not probabilities; `value` is a regression's output. */
 export type ScoreScale = "probability" | "logit" | "value";
@@ -32,6 +33,8 @@ export interface Model {
   readonly scale: ScoreScale;
   /** One entry per column of the rows it takes. */
   readonly uses: readonly FeatureUse[];
+  /** Reads its trees or additive scores afresh, unless it has more than `mostTrees` trees, which are slow to read. */
+  readonly structure?: (mostTrees: number) => Promise<Structure | Unread>;
   /** Neither keeps nor changes `rows`. Large batches are far cheaper per row than small ones. */
   predict(rows: Rows): Promise<Predictions>;
   /** The model as a differentiable function, loaded at the first call. Ask through `networkOf`. */
