@@ -1,10 +1,9 @@
 import type { AuditReport } from "../src/audit/report.js";
 import { InputError } from "../src/errors.js";
-import { concatBatches } from "../src/events/column-batch.js";
 import type { Logger } from "../src/logger.js";
 import { runAuditInWorker, type WorkerOptions } from "./audit-worker/run-in-worker.js";
 import type { Config } from "./config/schema.js";
-import { readRows } from "./read-rows.js";
+import { readOneModel } from "./read-rows.js";
 
 /** Audits the configured candidate against the baseline on the rows of a file. */
 export async function auditFromConfig(
@@ -19,13 +18,7 @@ export async function auditFromConfig(
       `An audit needs two ONNX files and a file of rows. Add ${absent.map(([name]) => `--${name} FILE`).join(" and ")}.`,
     );
   }
-  const byModel = await readRows(data, config.columns, config, logger);
-  if (byModel.size > 1) {
-    throw new InputError(
-      `${data} has rows of several models (${[...byModel.keys()].slice(0, 5).join(", ")}). Give a file of one model's rows.`,
-    );
-  }
-  const rows = concatBatches([...byModel.values()].map((reference) => reference.rows));
+  const { rows } = await readOneModel(data, config, logger);
   const { kinds, positive, threshold, audit: settings, protected: names } = config.model(rows.model);
   const job = {
     baseline,

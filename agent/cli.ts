@@ -6,6 +6,7 @@ import type { AuditOptions } from "./commands/audit.js";
 import type { CheckOptions } from "./commands/check.js";
 import type { InitOptions } from "./commands/init.js";
 import type { RejectedOptions } from "./commands/rejected.js";
+import type { TrainOptions } from "./commands/train.js";
 import type { OutputOptions } from "./output/options.js";
 import {
   addFlags,
@@ -19,6 +20,7 @@ import {
   LISTEN_FLAG,
   REJECTED_FLAGS,
   RUN_FLAGS,
+  TRAIN_FLAGS,
   WINDOW_FLAGS,
 } from "./config/flags.js";
 import { printable } from "./output/terminal.js";
@@ -109,6 +111,16 @@ const searchFlags = AUDIT_FLAGS.filter(({ setting }) => setting !== "audit.favou
 const configureExplain = addFlags(explain, [...EXPLAIN_FLAGS, ...searchFlags, ...DECISION_FLAGS]);
 explain.action(async ({ json, html }: OutputOptions) =>
   (await import("./commands/explain.js")).explainCommand(configureExplain, { json, html }),
+);
+
+const train = program
+  .command("train")
+  .description("fine-tune a copy of a model and audit it, or train a generator of counterfactuals")
+  .option("--json", JSON_HELP)
+  .option("--html <file>", HTML_HELP);
+const configureTrain = addFlags(train, [...TRAIN_FLAGS, ...AUDIT_FLAGS, ...DECISION_FLAGS]);
+train.action(async (options: TrainOptions) =>
+  (await import("./commands/train.js")).trainCommand(configureTrain, options),
 );
 
 const rejected = program

@@ -41,6 +41,18 @@ export async function readRows(
   return byModel;
 }
 
+/** The rows of a file that must hold those of a single model. */
+export async function readOneModel(path: string, config: Config, logger: Logger): Promise<ReferenceRows> {
+  const byModel = await readRows(path, config.columns, config, logger);
+  if (byModel.size > 1) {
+    throw new InputError(
+      `${path} has rows of several models (${[...byModel.keys()].slice(0, 5).join(", ")}). Give a file of one model's rows.`,
+    );
+  }
+  const [only] = byModel.values();
+  return only;
+}
+
 /** A model takes the rows under its name, or else those of a one-model file. */
 export function rowsFor(model: string, file: RowsByModel | undefined): ReferenceRows | undefined {
   return file?.get(model) ?? file?.get(DEFAULT_MODEL) ?? (file?.size === 1 ? [...file.values()][0] : undefined);

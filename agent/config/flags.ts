@@ -2,6 +2,7 @@
 import { type Command, Option } from "commander";
 import { columnSettingsSchema } from "../../connectors/files/columns.js";
 import { METHODS } from "../../src/counterfactuals/explain-settings.js";
+import { TRAIN_METHODS } from "../../src/training/settings.js";
 import { fileLayer } from "./file-layer.js";
 import { type Layer, mergeTrees, type Tree } from "./layer.js";
 import { resolveConfig } from "./resolve.js";
@@ -77,6 +78,16 @@ export const EXPLAIN_FLAGS: readonly Flag[] = [
   flag("--costs-from-attributions", "explain.costsFromAttributions", "make the important features the cheap ones"),
   flag("--reference <file>", "reference", "rows that give the ranges and what is usual (default: those of --data)"),
   // Here --model is the ONNX file, so a column of model names can be set only in the configuration file.
+  ...COLUMN_FLAGS.filter(({ setting }) => setting !== "columns.model"),
+];
+
+export const TRAIN_FLAGS: readonly Flag[] = [
+  flag("--method <name>", "train.method", `${TRAIN_METHODS.join(", ")} (default with --model: counterfactual)`),
+  flag("--data <file>", "data", "CSV, JSON or Parquet file of rows to train on"),
+  flag("--out <file>", "train.out", "the file to write"),
+  flag("--model <file>", "train.model", "ONNX file of the model to start from"),
+  flag("--epochs <number>", "train.epochs", "passes over the rows (default: the method's own)", "number"),
+  flag("--seed <number>", "train.seed", "fixes every random choice (default: 1)", "number"),
   ...COLUMN_FLAGS.filter(({ setting }) => setting !== "columns.model"),
 ];
 

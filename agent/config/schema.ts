@@ -12,6 +12,7 @@ import { auditSettingsSchema } from "../../src/audit/settings.js";
 import { explainSettingsSchema } from "../../src/counterfactuals/explain-settings.js";
 import { modelSettingsSchema } from "../../src/settings/model-settings.js";
 import { durationSchema } from "../../src/settings/units.js";
+import { trainSettingsSchema } from "../../src/training/settings.js";
 
 export const DEFAULT_ADDRESS = { host: "127.0.0.1", port: 9464 };
 
@@ -57,8 +58,9 @@ export const configSchema = modelConfigSchema.extend({
   modelFiles: modelFilesSchema.prefault({}).describe("Limits on fetching models and keeping copies of them."),
   triggers: triggersSchema.prefault({}).describe("What sets off an audit, besides a model update or a request."),
   explain: explainSettingsSchema.prefault({}).describe("For plumbline explain."),
+  train: trainSettingsSchema.prefault({}).describe("For plumbline train."),
   candidate: path.optional().describe("For plumbline audit: the ONNX file to judge."),
-  data: path.optional().describe("For plumbline audit: the rows to judge it on."),
+  data: path.optional().describe("For plumbline audit, explain and train: the rows to work on."),
   models: z.record(z.string(), modelConfigSchema).default({}).describe("Settings for single models, by name."),
 });
 
@@ -82,6 +84,8 @@ export const PATH_SETTINGS: readonly string[] = [
   "candidate",
   "data",
   "explain.model",
+  "train.model",
+  "train.out",
   "modelRoots.*",
   "triggers.folders.*",
   "triggers.folders.*.path",

@@ -15,10 +15,15 @@ export function saveReport(flag: string, file: string | undefined, content: () =
 
 /** A bad path shows before the wait, and an earlier run's report cannot outlive a run that breaks off. */
 export function emptyReport(flag: string, file: string | undefined, inputs: readonly (string | undefined)[]): void {
-  const target = identityOf(file);
-  if (target !== undefined && inputs.some((input) => identityOf(input) === target))
+  if (isAmong(file, inputs))
     throw new InputError(`${flag} ${file} would overwrite an input. Give the report a name of its own.`);
   saveReport(flag, file, () => "");
+}
+
+/** Whatever links or spellings lead to them. */
+export function isAmong(file: string | undefined, others: readonly (string | undefined)[]): boolean {
+  const target = identityOf(file);
+  return target !== undefined && others.some((other) => identityOf(other) === target);
 }
 
 /** A report is passed around, so it names its inputs without their folders. */

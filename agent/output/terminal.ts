@@ -53,6 +53,18 @@ export async function withProgress<Result>(
   }
 }
 
+const PROGRESS_LINE_MS = 10_000;
+
+/** Progress for a log, where a bar cannot be redrawn: a line on standard error now and then. */
+export function progressLines(): (step: string, fraction: number) => void {
+  let toldMs = Date.now();
+  return (step, fraction) => {
+    if (Date.now() - toldMs < PROGRESS_LINE_MS) return;
+    toldMs = Date.now();
+    tell(`${Math.round(100 * fraction)}% ${step}`);
+  };
+}
+
 /** Aborts at the first SIGINT or SIGTERM. A second one ends the process at once. */
 export function untilInterrupted(): AbortSignal {
   const controller = new AbortController();

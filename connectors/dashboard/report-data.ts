@@ -3,6 +3,7 @@ import type { AuditReport } from "../../src/audit/report.js";
 import type { ExplainReport } from "../../src/counterfactuals/explain/report.js";
 import type { RejectionReason } from "../../src/events/decoded.js";
 import type { EventCounts } from "../../src/pipeline/progress.js";
+import type { TrainReport } from "../../src/training/report.js";
 import type {
   AttributionsBody,
   ColumnBody,
@@ -34,6 +35,7 @@ export interface ReplayReport {
 export type ReportContent =
   | ReplayReport
   | { readonly kind: "audit"; readonly report: AuditReport }
-  | { readonly kind: "explain"; readonly report: ExplainReport };
+  | { readonly kind: "explain"; readonly report: ExplainReport }
+  | { readonly kind: "train"; readonly report: TrainReport };
 
 export type ReportData = ReportContent & { readonly format: 1; readonly title: string };

@@ -11,6 +11,7 @@ import { linkTo } from "./route.js";
 import { AuditResult } from "./views/audit.js";
 import { CurrentView } from "./views/current-view.js";
 import { ExplainView } from "./views/explain.js";
+import { TrainView } from "./views/train.js";
 
 const REPLAY_SECTIONS = [
   { title: "Models", path: "" },
@@ -36,7 +37,9 @@ function Report({ data }: { data: ReportData }): VNode {
           `${plural(data.report.explanations.length, "row")}, by the method ${data.report.method}`
         }
       />
-      {data.kind === "audit" ? <AuditResult report={data.report} /> : <ExplainView report={data.report} />}
+      {data.kind === "audit" && <AuditResult report={data.report} />}
+      {data.kind === "explain" && <ExplainView report={data.report} />}
+      {data.kind === "train" && <TrainView report={data.report} />}
     </Shell>
   );
 }
