@@ -1,5 +1,5 @@
 // The long-running agent: alone with its SQLite files, or one replica of a group.
-import { type Observable, Subject } from "rxjs";
+import type { Observable } from "rxjs";
 import type { ReloadBody } from "../../connectors/http/api.js";
 import type { Address } from "../../connectors/http/server.js";
 import { claimFolder } from "../../connectors/sqlite/state-folder.js";
@@ -42,15 +42,10 @@ export async function startAgent(
     closers.add(claimFolder(config.state));
     const damage = new DamageHandler(shared);
     const first = await open(shared, damage, config.listen ?? DEFAULT_ADDRESS);
-    const news = { happenings: new Subject<Happening>(), audits: new Subject<AuditRecord>() };
-    closers.add(() => Object.values(news).forEach((subject) => subject.complete()));
-    const stopped = closers.after(
-      serve(shared, damage, first, signal, ({ happenings, audits }) => {
-        happenings.subscribe({ next: (happening) => news.happenings.next(happening), error: () => {} });
-        audits.subscribe((record) => news.audits.next(record));
-      }),
-    );
-    return { url: first.url, ...news, reload: () => shared.reloader.reload(), stopped };
+    const { happenings, audits, reloader } = shared;
+    closers.add(() => [happenings, audits].forEach((news) => news.complete()));
+    const stopped = closers.after(serve(shared, damage, first, signal));
+    return { url: first.url, happenings, audits, reload: () => reloader.reload(), stopped };
   } catch (error) {
     await closers.closeAll();
     throw forUser(error);
@@ -74,19 +69,12 @@ async function open(shared: Shared, damage: DamageHandler, address: Address): Pr
 }
 
 /** Runs one stint after another, on the same port. Memory is ahead of the disk after a fault, so none of it is kept. */
-async function serve(
-  shared: Shared,
-  damage: DamageHandler,
-  first: Stint,
-  signal: AbortSignal,
-  follow: (stint: Stint) => void,
-): Promise<void> {
+async function serve(shared: Shared, damage: DamageHandler, first: Stint, signal: AbortSignal): Promise<void> {
   const address = { ...(shared.config.listen ?? DEFAULT_ADDRESS), port: Number(new URL(first.url).port || 80) };
   for (let next: Stint | null = first; ; next = null) {
     try {
       const stint: Stint = next ?? (await open(shared, damage, address));
       if (next === null) shared.logger.info({ url: stint.url }, "Monitoring has resumed.");
-      follow(stint);
       return await stint.closers.after(stint.run(signal));
     } catch (error) {
       const fault = storageFaultOf(error);

@@ -33,15 +33,13 @@ export async function openAlone(shared: Shared, closers: Closers, address: Addre
   const sourcesReady = (): boolean => kafka?.ready ?? true;
   const monitoring = await openMonitoring(shared, { store, inbox, sourcesReady }, closers);
   shared.monitoring = monitoring;
-  const { server, pipeline, audits } = monitoring;
+  const { server, pipeline } = monitoring;
   if (inbox === null && existsSync(inboxPath)) await retireInbox(inboxPath, pipeline);
   addOperatorRoutes(server, shared.telemetry, () => (pipeline.isStuck ? STUCK : sourcesReady() ? null : NOT_CONSUMING));
   // A copy, because fastify writes into it, which a reload would take for a change.
   const url = await listen(server, { ...address });
   return {
     url,
-    happenings: pipeline.happenings,
-    audits,
     run(signal) {
       isLastTerm = () => signal.aborted;
       return monitoring.run(signal, [async (stopping) => kafka?.run(pipeline, stopping)]);

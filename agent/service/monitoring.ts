@@ -1,5 +1,4 @@
 // Everything that works on the state: the pipeline, audits, delivery, and the API over them.
-import type { Observable } from "rxjs";
 import { addAuditRoutes } from "../../connectors/http/audit-routes.js";
 import { addDashboardRoutes } from "../../connectors/http/dashboard-routes.js";
 import { addNotificationRoutes, addSilenceRoutes } from "../../connectors/http/delivery-routes.js";
@@ -14,7 +13,6 @@ import type { Inbox } from "../../connectors/sqlite/inbox.js";
 import { damagedIn } from "../../connectors/sqlite/state-folder.js";
 import type { StateStore } from "../../connectors/sqlite/state-store.js";
 import type { AgentSnapshot } from "../../connectors/telemetry/metrics.js";
-import type { AuditRecord } from "../../src/audit/report.js";
 import { Pipeline } from "../../src/pipeline/pipeline.js";
 import type { Config } from "../config/schema.js";
 import { createAuditing } from "./audits/auditing.js";
@@ -42,7 +40,6 @@ export interface Monitoring {
   readonly pipeline: Pipeline;
   /** With the routes of the API and the dashboard, and not listening yet. */
   readonly server: Server;
-  readonly audits: Observable<AuditRecord>;
   /** Takes up all of the settings, or none when it throws. */
   apply(config: Config): Promise<void>;
   snapshot(): AgentSnapshot;
@@ -80,6 +77,9 @@ export async function openMonitoring(
   closers.add(() => dispatcher.stop());
   silences.configure(started.silences);
   dispatcher.use(destinations);
+  // A failure is reported by `run`, and the news goes on with the next state that is opened.
+  pipeline.happenings.subscribe({ next: (happening) => shared.happenings.next(happening), error: () => {} });
+  audits.finished.subscribe((record) => shared.audits.next(record));
   logHappenings(pipeline, audits.finished, logger);
 
   const server = openServer(config, logger);
@@ -99,7 +99,6 @@ export async function openMonitoring(
     engine,
     pipeline,
     server,
-    audits: audits.finished,
     async apply(next) {
       const opened = await destinationsOf(next);
       await pipeline.transact(() => {

@@ -1,11 +1,13 @@
 // What a process has for its whole life, whether it monitors alone or takes turns with other replicas.
+import { Subject } from "rxjs";
 import { layoutsOf } from "../../connectors/formats/layouts.js";
 import { Formats } from "../../connectors/formats/wire-formats.js";
 import { observeAgent } from "../../connectors/telemetry/metrics.js";
 import { startTelemetry, type Telemetry } from "../../connectors/telemetry/telemetry.js";
+import type { AuditRecord } from "../../src/audit/report.js";
 import type { Logger } from "../../src/logger.js";
 import { CalmClock } from "../../src/pipeline/calm-clock.js";
-import type { EngineOptions } from "../../src/pipeline/engine.js";
+import type { EngineOptions, Happening } from "../../src/pipeline/engine.js";
 import type { Config } from "../config/schema.js";
 import { readReferences } from "../read-rows.js";
 import { VERSION } from "../version.js";
@@ -16,6 +18,9 @@ import { Reloader } from "./reloader.js";
 export class Shared {
   /** Null in a replica while another one merges. */
   monitoring: Monitoring | null = null;
+  /** The news of every monitoring that the process opens. */
+  readonly happenings = new Subject<Happening>();
+  readonly audits = new Subject<AuditRecord>();
   readonly clock = new CalmClock();
   readonly formats: Formats;
   readonly reloader: Reloader;

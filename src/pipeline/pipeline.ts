@@ -81,7 +81,7 @@ export class Pipeline implements Sink {
     const receipts: Receipt[] = [];
     // Decoding needs no state, so it takes no turn, and what it waits for holds up nothing else.
     for await (const slice of this.engine.decoder.slices(batch, this.formats)) {
-      const receipt = await this.enqueue(() => this.engine.ingest(slice, slice.decoded));
+      const receipt = await this.inTurn(() => this.engine.ingest(slice, slice.decoded));
       for (const rejection of receipt.rejections) this.rejections.next(rejection);
       receipts.push(receipt);
     }
@@ -89,11 +89,6 @@ export class Pipeline implements Sink {
       accepted: receipts.reduce((total, { accepted }) => total + accepted, 0),
       rejections: receipts.flatMap(({ rejections }) => rejections),
     };
-  }
-
-  /** Runs a step between two batches. The next commit saves it. */
-  inTurn<Result>(step: () => Result): Promise<Result> {
-    return this.enqueue(step);
   }
 
   /** Runs a change between two batches and commits it. An InputError from `change` reaches the caller alone. */
@@ -109,7 +104,7 @@ export class Pipeline implements Sink {
         };
       }
     };
-    return (await this.enqueue(attempt, true))();
+    return (await this.inTurn(attempt, true))();
   }
 
   /** Saves what is unsaved and stops. Sources must have stopped first. */
@@ -139,7 +134,8 @@ export class Pipeline implements Sink {
     this.engine.progress.backlog.set(partition, messages);
   }
 
-  private enqueue<Result>(step: () => Result, commit?: true): Promise<Result> {
+  /** Runs a step between two batches. The next commit saves it, or with `commit` one that is made at once. */
+  inTurn<Result>(step: () => Result, commit?: true): Promise<Result> {
     return new Promise((resolve, reject) => {
       if (this.refusal !== null) return reject(this.refusal);
       let result: Result;

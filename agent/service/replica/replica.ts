@@ -100,8 +100,6 @@ export async function openReplica(shared: Shared, closers: Closers, address: Add
   };
   return {
     url,
-    happenings: seat.happenings,
-    audits: seat.audits,
     async run(signal) {
       await untilAborted(signal, awaitTopics(member, signal));
       await takePart(signal);

@@ -1,13 +1,10 @@
 // The merger is whichever replica Kafka gives the one partition of deltas to.
 import { setTimeout as sleep } from "node:timers/promises";
-import { Subject } from "rxjs";
 import { Unpacker } from "../../../connectors/kafka/replicas/parcels.js";
 import type { ToMerger } from "../../../connectors/kafka/replicas/post.js";
 import { TermOver } from "../../../connectors/kafka/replicas/state-writer.js";
 import { isOnlyPartition } from "../../../connectors/kafka/replicas/topics.js";
-import type { AuditRecord } from "../../../src/audit/report.js";
 import { messageOf } from "../../../src/errors.js";
-import type { Happening } from "../../../src/pipeline/engine.js";
 import type { Receipt, Sink, SourceBatch } from "../../../src/pipeline/source.js";
 import { Closers } from "../lifetime.js";
 import type { Member } from "./group.js";
@@ -18,8 +15,6 @@ const WAIT_MS = 50;
 const RETRY_MS = 2000;
 
 export class Seat implements Sink {
-  readonly happenings = new Subject<Happening>();
-  readonly audits = new Subject<AuditRecord>();
   private term: Term | null = null;
   /** Null while the seat is another's. */
   private tenure: AbortController | null = null;
@@ -112,8 +107,6 @@ export class Seat implements Sink {
       closers.add(() => ([this.term, shared.monitoring] = [null, null]));
       [this.term, shared.monitoring, this.unpacker] = [term, monitoring, new Unpacker()];
       this.endAtStart = this.end;
-      monitoring.pipeline.happenings.subscribe({ next: (news) => this.happenings.next(news), error: () => {} });
-      monitoring.audits.subscribe((record) => this.audits.next(record));
       if (shared.config !== settings) await monitoring.apply(shared.config);
       shared.logger.info({}, "This replica is now the merger.");
       await term.run(signal);

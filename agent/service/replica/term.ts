@@ -1,6 +1,6 @@
 // One replica's time as the merger: from taking over the state until it is stopped or shut out.
 import { randomUUID } from "node:crypto";
-import { existsSync, rmSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { settingsFault } from "../../../connectors/kafka/diagnosis.js";
@@ -17,6 +17,7 @@ import { ensureOwnTopics, partitionsOf, withAdmin } from "../../../connectors/ka
 import { untilAborted } from "../../../connectors/kafka/waiting.js";
 import { openDatabase } from "../../../connectors/sqlite/database.js";
 import { STATE_MIGRATIONS } from "../../../connectors/sqlite/migrations.js";
+import { removeDatabase } from "../../../connectors/sqlite/state-folder.js";
 import { type Mirror, StateStore } from "../../../connectors/sqlite/state-store.js";
 import { paceOf } from "../../../src/replicas/hearing.js";
 import { Merger } from "../../../src/replicas/merger.js";
@@ -55,10 +56,9 @@ export async function openTerm(member: Member, closers: Closers, signal: AbortSi
 
   // The merger writes before Kafka has agreed, so it works on a copy that is thrown away afterwards.
   const path = join(shared.config.state, "merger.db");
-  const discard = (): void => ["", "-wal", "-shm"].forEach((suffix) => rmSync(path + suffix, { force: true }));
   const saved = follower.commit;
-  discard();
-  closers.add(discard);
+  removeDatabase(path);
+  closers.add(() => removeDatabase(path));
   await copyState(member, path);
   writer.splitKeys = standby.splitKeys();
 
