@@ -79,5 +79,5 @@ function loadOptionsOf({ settings, kinds, protected: names }: LedgerJob): LoadOp
 }
 
 function deadlineOf({ settings }: LedgerJob): Deadline {
-  return new Deadline(Date.now() + settings.timeBudgetSeconds * 1000);
+  return new Deadline(performance.now() + settings.timeBudgetSeconds * 1000);
 }

@@ -19,6 +19,10 @@ const UPKEEP_MS = 3000;
 const REST_MS = 500;
 /** A broker answers even an empty fetch twice a second, so this long without progress is a stall. */
 const STALL_MS = 30_000;
+/** The least step back of the wall clock that is acted on. */
+const STEP_MS = 500;
+
+const wallClockLeadMs = (): number => Date.now() - performance.now();
 
 export interface SessionEvents {
   /** Every assigned partition has answered, for the first time in this session. */
@@ -37,6 +41,7 @@ export class Session {
   private absentTopics: string[] = [];
   private readonly topicIds = new Map<string, string | undefined>();
   private progressAt = performance.now();
+  private leadMs = wallClockLeadMs();
   private lastCommit = "";
   private announced = false;
   private over = false;
@@ -81,7 +86,7 @@ export class Session {
     return performance.now() - Math.min(this.progressAt, this.feed.blockedSince) < STALL_MS;
   }
 
-  /** Resolves on abort, or when the set of existing topics calls for another session. Rejects on any failure. */
+  /** Resolves on abort, or when a new topic or a clock step calls for another session. Rejects on any failure. */
   async run(signal: AbortSignal): Promise<void> {
     const finished = new Promise<void>((resolve, reject) => {
       this.finish = (failure) => (failure ? reject(failure) : resolve());
@@ -230,6 +235,10 @@ export class Session {
   }
 
   private async keepUp(): Promise<void> {
+    // kafkajs times heartbeats and metadata by the wall clock, and would wait for it to make up a step back.
+    const leadBeforeMs = this.leadMs;
+    this.leadMs = wallClockLeadMs();
+    if (this.leadMs < leadBeforeMs - STEP_MS) return this.finish();
     if (!this.assignment) return;
     await this.commit();
     for (const topic of this.topicIds.keys()) if (!this.over) await this.lookUpId(topic).catch(() => {});

@@ -5,7 +5,7 @@ const QUIET_MS = 10 * 60 * 1000;
 const MOST_KINDS = 16;
 
 /** Logs each kind of telemetry fault at most once in ten minutes, since a dead collector fails every export. */
-export function sparingLog(logger: Logger, now: () => number = Date.now): (...causes: unknown[]) => void {
+export function sparingLog(logger: Logger, now = (): number => performance.now()): (...causes: unknown[]) => void {
   const kinds = new Map<string, { loggedAtMs: number; repeats: number }>();
   return (...causes) => {
     const cause = causes.map(messageOf).join(": ");

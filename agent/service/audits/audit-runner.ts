@@ -43,7 +43,8 @@ export class AuditRunner {
   private nextDue(): StoredAudit | undefined {
     const { store, engine } = this.parts;
     return store.audits.queued().find((audit) => {
-      const waited = Date.now() - Date.parse(audit.requestedAt) > WAIT_FOR_ROWS_MS;
+      // A clock that was set back ends the wait, rather than stretch it by the step.
+      const waited = Math.abs(Date.now() - Date.parse(audit.requestedAt)) > WAIT_FOR_ROWS_MS;
       // Nobody would ask again for an audit that the agent set off itself, so that one waits as long as it takes.
       const mayGoOn = wasAskedFor(audit) || (engine.traffic.get(audit.model)?.events ?? 0) >= ENOUGH_ROWS;
       return this.retries.isDue(String(audit.id)) && mayGoOn && (engine.models.get(audit.model)?.windows || waited);

@@ -12,6 +12,12 @@ const [MINUTE_MS, MB] = [60_000, 2 ** 20];
 /** How long the state topic remembers a deletion. A copy of the state that is older cannot be brought up to date. */
 export const DELETIONS_KEPT_MS = 24 * 60 * MINUTE_MS;
 const JOB_PARTITIONS = 8;
+const COMMON_CONFIG = {
+  "segment.bytes": 64 * MB,
+  "segment.ms": 10 * MINUTE_MS,
+  // Dated by a replica whose clock is off, a record would be refused as too new, or deleted as too old.
+  "message.timestamp.type": "LogAppendTime",
+};
 
 export interface OwnNames {
   readonly state: string;
@@ -42,9 +48,10 @@ function topicsFor(names: OwnNames, { audits }: ReplicaSettings): ITopicConfig[]
   const topic = (name: string, numPartitions: number, config: Record<string, string | number>): ITopicConfig => ({
     topic: name,
     numPartitions,
-    configEntries: Object.entries({ "segment.bytes": 64 * MB, "segment.ms": 10 * MINUTE_MS, ...config }).map(
-      ([key, value]) => ({ name: key, value: String(value) }),
-    ),
+    configEntries: Object.entries({ ...COMMON_CONFIG, ...config }).map(([key, value]) => ({
+      name: key,
+      value: String(value),
+    })),
   });
   return [
     topic(names.state, 1, { "cleanup.policy": "compact", "delete.retention.ms": DELETIONS_KEPT_MS }),
