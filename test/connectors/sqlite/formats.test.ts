@@ -9,6 +9,7 @@ import { AFTERWARDS, IN_INBOX, SETTINGS, STORED } from "../../fixtures/state/str
 import { START_MS } from "../../support/events.js";
 import { liveEngine } from "../../support/live-engine.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { alertOf } from "../notify/support.js";
 
 const nowMs = START_MS + 7_200_000;
 
@@ -84,4 +85,18 @@ test("windows, summaries and dead letters stay within their retention, and the c
   expect([...store.windows.summaries("default")]).toHaveLength(2);
   expect(store.deadLetters(10).map(({ payload }) => payload)).toEqual(["bad 17", "bad 18", "bad 19"]);
   expect(engine.progress.counts()).toEqual({ read: 220, accepted: 200, rejected: 20 });
+});
+
+test("finished audits and resolved alerts stay within their retention, and those still open outlast it", () => {
+  const { store } = liveEngine({ retention: { audits: 100, alerts: 100 } });
+  for (let round = 0; round <= 130; round++) {
+    const id = store.audits.queue({ model: "loan", version: `${round}`, uri: "model.onnx", trigger: "request" }, nowMs);
+    store.saveAlert(alertOf(`${round}`), "fired", nowMs);
+    if (round === 0) continue;
+    store.audits.finish({ id, baselineVersion: null, report: { checks: [] } }, null, nowMs);
+    store.saveAlert(alertOf(`${round}`, { state: "resolved" }), "resolved", nowMs);
+  }
+  const kept = ["0", ...Array.from({ length: 100 }, (_, index) => `${31 + index}`)];
+  expect(store.audits.list(1000).map(({ version }) => version)).toEqual(kept);
+  expect(store.alerts.list().map(({ id }) => id)).toEqual(kept);
 });
