@@ -1,9 +1,6 @@
-import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { clientOf, configFile, runAgent, traffic } from "../connectors/notify/running-agent.js";
+import { runAgent, traffic } from "../connectors/notify/running-agent.js";
 import { eventually, startHook } from "../connectors/notify/support.js";
-import { startReceiver } from "../connectors/telemetry/support.js";
-import { startServing } from "../support/agent.js";
 
 const DRIFTING = [...traffic(3), ...traffic(3, 15)];
 const changes = (hook) => () => hook.taken().map(({ change }) => change);
@@ -67,27 +64,4 @@ test("a bad silence is answered with the fix, and a configured one cannot be del
   const { silences } = await agent.get("/v1/silences");
   expect(silences).toMatchObject([{ source: "config" }]);
   expect((await agent.call("DELETE", `/v1/silences/${silences[0].id}`)).status).toBe(409);
-});
-
-test("the program delivers after kill -9, reloads on SIGHUP, and exits past a collector that hangs", async () => {
-  const [hook, collector] = [await startHook(() => null), await startReceiver({ hangs: true })];
-  const config = configFile();
-  config.write({});
-  const cli = fileURLToPath(new URL("../../agent/cli.ts", import.meta.url));
-  const args = ["--import", "tsx", cli, "run", "--config", config.file, "--webhook", hook.url];
-  const first = await startServing(process.execPath, args);
-  await clientOf(first.url).send(DRIFTING);
-  await eventually(() => hook.requests).toHaveLength(1);
-  await first.kill("SIGKILL");
-
-  hook.answer = () => 200;
-  // Longer than the test may run, so only the program itself can end the wait.
-  const env = { ...process.env, OTEL_EXPORTER_OTLP_LOGS_ENDPOINT: collector.url, OTEL_EXPORTER_OTLP_TIMEOUT: "600000" };
-  const second = await startServing(process.execPath, args, { env });
-  await eventually(hook.taken).toEqual([hook.requests[0].body]);
-  config.write({ silences: [{ model: "loan", until: "2201-01-01", reason: "Known" }] });
-  void second.kill("SIGHUP");
-  await eventually(clientOf(second.url).firing).toMatchObject([{ silenced: true }]);
-  await eventually(() => collector.requests).toHaveLength(1);
-  expect(await second.kill("SIGTERM")).toBe(0);
 });

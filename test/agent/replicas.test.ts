@@ -1,6 +1,6 @@
 // The oracle is one agent that reads the same topic and that nothing disturbs.
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -10,15 +10,16 @@ import { CHECK_NAMES } from "../../src/audit/policy.js";
 import { modelBytes, put } from "../connectors/registries/support.js";
 import { until } from "../support/agent.js";
 import { makeEvents, START_MS } from "../support/events.js";
+import { damageDeadLetters, steppingClock, withFullDisk } from "../support/faults.js";
 import { exactPart, largestGaps, launch, mergerAmong, settled } from "../support/group.js";
 import { startBroker } from "../support/kafka.js";
 import { describeWith } from "../support/outside.js";
 import { eventsOf } from "./triggers/support.js";
 
 const [PARTITIONS, WINDOW_EVENTS, WINDOWS] = [3, 6000, 8];
-const HOUR_MS = 3_600_000;
+const [HOUR_MS, YEAR_MS] = [3_600_000, 365 * 86_400_000];
 
-describeWith(["java"], "replicas on a Kafka broker", () => {
+describeWith(["java", "prlimit"], "replicas on a Kafka broker", () => {
   const folder = mkdtempSync(join(tmpdir(), "plumbline-replicas-"));
   const reference = join(folder, "reference.jsonl");
   const started = [];
@@ -123,7 +124,68 @@ describeWith(["java"], "replicas on a Kafka broker", () => {
     expect(topics.filter((topic) => topic.startsWith("alone"))).toEqual([]);
   }, 400_000);
 
-  test("a lone agent's state becomes the group's, any replica takes writes, and a dead worker's job is redone", async () => {
+  test("a full disk, damage and a clock step, in the merger or a reader, change no count, window or alert", async () => {
+    const events = makeEvents(6500, 1, (event, index) => {
+      event.time = START_MS + (index * HOUR_MS) / 1000;
+      if (index >= 2000) event.features.idle += 1;
+      if (index >= 2000 && index % 100 === 7) event.score = "bad";
+    });
+    let sent = 0;
+    const send = () => produce("disks", [...events.entries()].slice(sent, (sent += 1000)));
+    const untilCounted = (replica) => settled(replica, "default", { read: sent, windows: 0 });
+    const untilReady = (replica) => until("readiness", async () => (await replica.request("/readyz"))?.ok);
+    await broker.createTopic("disks", PARTITIONS);
+    // No pause between two faults may close a window.
+    const settings = { replicas: {}, idleAfter: "10m" };
+    const enlist = () => start("disks", settings, { env: steppingClock(YEAR_MS, -YEAR_MS) });
+    const first = enlist();
+    await mergerAmong([first]);
+    const second = enlist();
+    await untilReady(second);
+
+    // The seat goes to the oldest member, so after each fault of the merger it is the other's.
+    for (const [full, other] of [
+      [second, first],
+      [first, second],
+    ]) {
+      expect(await full.isMerger()).toBe(full === first);
+      await withFullDisk(full.pid, async () => {
+        await send();
+        await full.untilPrinted(/The disk is full/);
+        await untilCounted(other);
+        await until("a sign of life", async () => (await full.request("/healthz"))?.ok);
+        expect((await full.request("/readyz")).status).toBe(503);
+      });
+      await untilReady(full);
+      await mergerAmong([other]);
+    }
+    for (const [index, file] of ["merger.db", "replica.db"].entries()) {
+      expect(await second.isMerger()).toBe(file === "merger.db");
+      damageDeadLetters(join(second.state, file));
+      await send();
+      await second.untilPrinted(new RegExp(`${file} is damaged \\([^]*has resumed`));
+      await untilCounted(second);
+      await untilReady(second);
+      expect(readdirSync(second.state).filter((name) => name.startsWith("damaged-"))).toHaveLength(index + 1);
+    }
+    for (let step = 0; step < 2; step++) {
+      for (const replica of [first, second]) replica.signal("SIGUSR2");
+      await send();
+      await untilCounted(second);
+    }
+    await send();
+
+    const end = { read: events.length, windows: 6 };
+    const alone = await settled(start("disks", { idleAfter: "10m", kafka: { group: "apart" } }), "default", end);
+    expect([alone.status.events.rejected, alone.alerts.length]).toEqual([45, 1]);
+    for (const replica of [first, second]) {
+      expect(exactPart(await settled(replica, "default", end))).toEqual(exactPart(alone));
+      expect(replica.output()).toContain(`off by ${-YEAR_MS} ms`);
+      await untilReady(replica);
+    }
+  }, 400_000);
+
+  test("a lone agent's state becomes the group's, a gap is told, any replica takes writes, and a dead worker's job is redone", async () => {
     await broker.createTopic("loans", PARTITIONS);
     const model = (name) => put(join(folder, `${name}.onnx`), modelBytes(name));
     const checks = Object.fromEntries(
@@ -137,6 +199,16 @@ describeWith(["java"], "replicas on a Kafka broker", () => {
     const alone = start("loans", settings);
     await settled(alone, "loan", { read: 1000, windows: 2 });
     await alone.stop("SIGTERM");
+    // Partition 0 stood at 334. Of these 30 events, Kafka deletes the first 20 before anyone has read them.
+    await produce(
+      "loans",
+      eventsOf("1", 30).map((event) => [0, event]),
+    );
+    const partitions = [{ partition: 0, offset: "354" }];
+    await broker.withAdmin(async (admin) => {
+      await admin.fetchTopicOffsets("loans");
+      await admin.deleteTopicRecords({ topic: "loans", partitions });
+    });
 
     const grouped = { ...settings, replicas: { audits: "workers" } };
     const first = start("loans", grouped, { state: alone.state });
@@ -163,7 +235,11 @@ describeWith(["java"], "replicas on a Kafka broker", () => {
 
     // What was answered for is in Kafka, not on the merger's disk.
     await first.stop();
-    const { status, windows } = await settled(second, "loan", { read: 1500, windows: 3 });
-    expect([status.events.accepted, windows.length]).toEqual([1500, 3]);
+    const { status, windows } = await settled(second, "loan", { read: 1510, windows: 3 });
+    expect([status.events.accepted, windows.length]).toEqual([1510, 3]);
+    expect(status.gaps).toMatchObject({
+      lostMessages: 20,
+      latest: [{ partition: "kafka:loans:0", cause: "retention", from: 334, to: 354 }],
+    });
   }, 400_000);
 });

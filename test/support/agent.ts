@@ -53,6 +53,7 @@ export async function startServing(command, args, options = {}) {
   };
   return {
     url,
+    pid: child.pid,
     exited,
     kill,
     post,

@@ -15,7 +15,7 @@ export async function startAlertmanager() {
   writeFileSync(join(folder, "config.yml"), JSON.stringify(config));
   const address = `127.0.0.1:${await freePort()}`;
   const url = `http://${address}`;
-  let end;
+  let end, freeze;
 
   async function start() {
     const child = spawn(
@@ -34,6 +34,7 @@ export async function startAlertmanager() {
     const kill = () => child.kill("SIGKILL");
     process.once("exit", kill);
     end = () => (process.off("exit", kill), kill(), closed);
+    freeze = () => child.kill("SIGSTOP");
     const isReady = () =>
       fetch(`${url}/-/ready`).then(
         (response) => response.ok,
@@ -59,6 +60,9 @@ export async function startAlertmanager() {
     alerts: async () => (await fetch(`${url}/api/v2/alerts`)).json(),
     /** It keeps alerts in memory only, so this makes it forget them. */
     restart: () => end().then(start),
+    /** Connections are still accepted, and never answered. */
+    freeze: () => freeze(),
+    kill: () => end(),
     stop,
   };
 }

@@ -6,10 +6,14 @@ import { join } from "node:path";
 import { CLI, until } from "./agent.js";
 
 /** Starts a command with a config of `settings`. Unlike startServing, it also works outside a test. */
-export function launch(folder, settings, { command = "run", state = mkdtempSync(join(folder, "agent-")) } = {}) {
+export function launch(
+  folder,
+  settings,
+  { command = "run", state = mkdtempSync(join(folder, "agent-")), env = process.env } = {},
+) {
   const config = `${state}.yml`;
   writeFileSync(config, JSON.stringify({ listen: "127.0.0.1:0", state, ...settings }));
-  const child = spawn(process.execPath, [CLI, command, "--config", config], { stdio: ["ignore", "pipe", "pipe"] });
+  const child = spawn(process.execPath, [CLI, command, "--config", config], { stdio: ["ignore", "pipe", "pipe"], env });
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
   const exited = once(child, "close").then(([code, signal]) => code ?? signal);

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
@@ -54,7 +55,12 @@ export async function startHook(answer = () => 200) {
     if (status !== null)
       response.writeHead(status, headers).end(status === 200 ? "" : JSON.stringify([request.url, request.headers]));
   });
-  return Object.assign(hook, { url: `http://${await listen(server)}` });
+  const url = `http://${await listen(server)}`;
+  return Object.assign(hook, {
+    url,
+    close: () => (server.close().closeAllConnections(), once(server, "close")),
+    reopen: () => once(server.listen(Number(new URL(url).port), "127.0.0.1"), "listening"),
+  });
 }
 
 export function recordingLogger() {
