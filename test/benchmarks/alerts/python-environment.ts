@@ -13,6 +13,7 @@ export const PYTHON_VARIABLES = {
   DO_NOT_TRACK: "1",
   NML_DISABLE_USAGE_LOGGING: "1",
   NML_DISABLE_USER_ANALYTICS: "1",
+  WHYLOGS_NO_ANALYTICS: "1",
   HF_HUB_OFFLINE: "1",
   HF_HUB_DISABLE_TELEMETRY: "1",
   OMP_NUM_THREADS: "1",
@@ -25,12 +26,12 @@ export const PYTHON_VARIABLES = {
 export const execute = (command: string, args: string[]) =>
   promisify(execFile)(command, args, { env: PYTHON_VARIABLES, maxBuffer: 2 ** 26 });
 
-/** An interpreter that has the peers. The first call on a machine installs them. */
-export async function peerPython() {
-  const folder = await builtOnce("alert-peers", [PEER_REQUIREMENTS], async (venv) => {
+/** An interpreter that has the peers pinned in `requirements`. The first call on a machine installs them. */
+export async function peerPython(requirements = PEER_REQUIREMENTS, cacheName = "alert-peers") {
+  const folder = await builtOnce(cacheName, [requirements], async (venv) => {
     console.error("Installing the peers, which happens once.");
     await execute("python3", ["-m", "venv", venv]);
-    const install = ["install", "--quiet", "--no-compile", "--no-deps", "-r", PEER_REQUIREMENTS];
+    const install = ["install", "--quiet", "--no-compile", "--no-deps", "-r", requirements];
     await execute(join(venv, "bin/python"), ["-m", "pip", ...install]);
   });
   return join(folder, "bin/python");

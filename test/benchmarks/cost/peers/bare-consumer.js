@@ -8,15 +8,22 @@ const consumer = new kafkajs.Kafka({ brokers: [broker], logLevel: kafkajs.logLev
 await consumer.connect();
 await consumer.subscribe({ topic, fromBeginning: true });
 
+function now() {
+  const { user, system } = process.cpuUsage();
+  return { seconds: performance.now() / 1000, cpuSeconds: (user + system) / 1e6 };
+}
+
 let read = 0;
 let start;
 await consumer.run({
   eachBatch: ({ batch }) => {
     for (const { value } of batch.messages) JSON.parse(value.toString());
     read += batch.messages.length;
-    if (read >= Number(warmUp)) start ??= { read, ms: performance.now() };
+    if (read >= Number(warmUp)) start ??= { read, ...now() };
     if (read < Number(total)) return;
-    console.log((1000 * (read - start.read)) / (performance.now() - start.ms));
+    const end = now();
+    const [seconds, cpuSeconds] = [end.seconds - start.seconds, end.cpuSeconds - start.cpuSeconds];
+    console.log(JSON.stringify({ events: read - start.read, seconds, cpuSeconds }));
     process.exit();
   },
 });
