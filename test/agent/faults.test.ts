@@ -135,15 +135,15 @@ describeWith(["java"], "with a Kafka broker", () => {
     expect((await agent.get("/v1/status")).damaged).toEqual([]);
   });
 
-  test("a second agent on the folder, alone or a replica, is refused before it can take a partition", async () => {
-    const { produce, config, settings } = await place();
+  test("a second agent on the folder, alone or a replica, is refused and disturbs nothing", async () => {
+    const { produce, config, settings, topic } = await place();
     const agent = await runAgent(settings, config);
     await produce(EVENTS.slice(0, 3000));
     for (const more of [{}, { replicas: {} }])
       await expect(runAgent({ ...settings, ...more }, config)).rejects.toThrow("in use by another agent");
     await produce(EVENTS.slice(3000));
     await expectAsUndisturbed(agent, EVENTS, WINDOWS);
-    expect(agent.logs.filter(({ msg }) => msg.startsWith("Joined"))).toHaveLength(1);
+    expect(await broker.withAdmin((admin) => admin.listTopics())).not.toContain(`${topic}.state`);
   });
 
   describeWith(["alertmanager"], "and Alertmanager", () => {

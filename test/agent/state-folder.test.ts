@@ -1,11 +1,13 @@
-// The state folder's life outside the agent: damage found at a start, backups, and keeping rows out of it.
+// The state folder's life outside the agent: a crash, damage found at a start, backups, and keeping rows out of it.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { backUp } from "../../connectors/sqlite/backup.js";
 import { freePort } from "../../scripts/free-port.js";
 import { configFile, runAgent, traffic } from "../connectors/notify/running-agent.js";
+import { startAgentProcess } from "../support/agent.js";
 import { scratchFolder } from "../support/scratch.js";
+import { expectAsUndisturbed, streamOf } from "../support/undisturbed.js";
 
 const GARBAGE = "not a database ".repeat(100);
 const accepted = async (agent) => (await agent.get("/v1/status")).events.accepted;
@@ -18,6 +20,20 @@ function configWithState() {
   mkdirSync(state);
   return { config, state };
 }
+
+test("events that HTTP has answered for survive kill -9, and count once", async () => {
+  const events = streamOf(12_000);
+  const args = ["--state", scratchFolder(), "--window", "2997"];
+  let agent = await startAgentProcess(args);
+  for (let start = 0; start < events.length; start += 500) {
+    expect((await agent.postEvents(events.slice(start, start + 500))).status).toBe(200);
+    if (![500, 4000, 8500].includes(start)) continue;
+    await agent.kill("SIGKILL");
+    agent = await startAgentProcess(args);
+    expect((await agent.get("/v1/status")).events.read).toBe(start + 500);
+  }
+  await expectAsUndisturbed(agent, events, { window: 2997 });
+});
 
 test.each(["state.db", "inbox.db", "replica.db"])("a damaged %s is set aside as it is, each time", async (name) => {
   const { config, state } = configWithState();

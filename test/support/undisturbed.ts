@@ -14,9 +14,13 @@ export const streamOf = (count, { startMs = START_MS, stepMs = 1 } = {}) =>
 export const untilRead = (agent, count) =>
   until(`${count} events`, async () => (await agent.get("/v1/status").catch(() => null))?.events?.read >= count);
 
+const replays = new WeakMap();
+
 /** `accepted` and `rejected` count what came beside `events`. With `open`, the last window has yet to close. */
 export async function expectAsUndisturbed(agent, events, settings, { accepted = 0, rejected = 0, open = false } = {}) {
-  const undisturbed = await replayEvents(events, settings);
+  if (replays.get(events)?.settings !== settings)
+    replays.set(events, { settings, undisturbed: await replayEvents(events, settings) });
+  const { undisturbed } = replays.get(events);
   const read = events.length + accepted + rejected;
   await untilRead(agent, read);
   expect((await agent.get("/v1/status")).events).toEqual({

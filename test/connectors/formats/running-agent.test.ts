@@ -1,6 +1,7 @@
-// Every way in that needs a real broker, on one: init and check, the wire formats, and the Python client.
+// Every way in that needs a real broker, on one: init and check, the wire formats, the Python client, and the main job.
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { startAgent } from "../../../agent/service/agent.js";
+import { testEndToEnd } from "../../agent/end-to-end-tests.js";
 import { testInitAndCheck } from "../../agent/setup/topic-tests.js";
 import { until } from "../../support/agent.js";
 import { configOf } from "../../support/events.js";
@@ -20,6 +21,7 @@ describeWith(["java"], "with a broker", () => {
 
   describe("init and check", () => testInitAndCheck(() => broker));
   describeWith(["python"], "the Python client", () => testPythonClient(() => broker));
+  describeWith(["python", "data", "prometheus"], "from Kafka to Prometheus", () => testEndToEnd(() => broker));
 
   test("an agent pairs across routes, partitions and a restart, outlasts its registry, and feeds its dead-letter topic", async () => {
     await Promise.all([broker.createTopic("logs", 3), broker.createTopic(INPUTS), broker.createTopic(OUTPUTS)]);

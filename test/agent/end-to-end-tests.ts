@@ -2,26 +2,21 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { quantileOfSorted, sortedFinite } from "../../src/stats/descriptive.js";
 import { adultModels } from "../support/adult.js";
 import { startAgentProcess, until } from "../support/agent.js";
 import { START_MS } from "../support/events.js";
-import { startBroker } from "../support/kafka.js";
-import { describeWith } from "../support/outside.js";
 import { startPrometheus } from "../support/prometheus.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const ROWS = 12_000;
 const SHIFT_FROM = 7000;
 
-describeWith(["java", "python", "data", "prometheus"], "from Kafka to Prometheus", () => {
+/** Run by test/connectors/formats/running-agent.test.ts, on its broker. */
+export function testEndToEnd(running) {
   let broker, models;
-  beforeAll(
-    async () =>
-      void ([broker, models] = await Promise.all([startBroker().then((started) => (broker = started)), adultModels()])),
-  );
-  afterAll(() => broker?.stop());
+  beforeAll(async () => void ([broker, models] = [running(), await adultModels()]));
 
   test("a shifted feature is named, a harmful update fails its audit, and Prometheus shows both", async () => {
     const rows = parse(readFileSync(models.scored), { columns: true, cast: true }).slice(0, ROWS + 20);
@@ -103,4 +98,4 @@ describeWith(["java", "python", "data", "prometheus"], "from Kafka to Prometheus
     expect(await agent.kill("SIGTERM")).toBe(0);
     for (const line of agent.output().trim().split("\n")) expect(JSON.parse(line)).toHaveProperty("level");
   }, 300_000);
-});
+}
