@@ -24,6 +24,7 @@ import {
   WINDOW_FLAGS,
 } from "./config/flags.js";
 import { printable } from "./output/terminal.js";
+import { keepHeapSmall } from "./small-heap.js";
 import { VERSION } from "./version.js";
 
 const BAD_INPUT = 2;
@@ -63,6 +64,7 @@ check.action(async (options: CheckOptions) =>
 );
 
 const run = program.command("run").description("monitor events from Kafka and POST /v1/events");
+run.hook("preAction", keepHeapSmall);
 const configureRun = addFlags(run, [...RUN_FLAGS, ...WINDOW_FLAGS, ...DECISION_FLAGS, ...AUDIT_FLAGS, ...COLUMN_FLAGS]);
 run.action(async () => (await import("./commands/run.js")).runCommand(configureRun));
 

@@ -12,7 +12,8 @@ import { untilAborted } from "./waiting.js";
 import { type FetchedPartition, OFFSET_OUT_OF_RANGE } from "./wire/fetch-response.js";
 
 /** Up to 16 partitions all advance in every fetch. Left out by turns, they drift apart over a backlog. */
-const FETCH = { maxBytesPerPartition: 2 * 2 ** 20, maxBytes: 32 * 2 ** 20, maxWaitTimeInMs: 500 };
+/** Small enough that a fetch is dealt with while its buffer is young, and so is freed at once. */
+const FETCH = { maxBytesPerPartition: 2 ** 20, maxBytes: 8 * 2 ** 20, maxWaitTimeInMs: 500 };
 /** How soon partitions added to a topic are noticed. */
 const METADATA_AGE_MS = 10_000;
 const UPKEEP_MS = 3000;

@@ -13,6 +13,9 @@ const APPLICATION_ID = 0x506c756d;
 /** What the write-ahead log shrinks to after a large transaction, or a long backup. */
 const KEPT_LOG_BYTES = 64 * 2 ** 20;
 
+/** The library keeps 16 MB of pages for each database, which the system's file cache holds anyway. */
+const CACHE_KIB = 2048;
+
 /** Opens a database and brings its schema up to date. `migrations[n]` leads from version n to n + 1. */
 export function openDatabase(path: string, migrations: readonly string[]): Database {
   let database: Database | undefined;
@@ -40,6 +43,7 @@ function migrate(database: Database, path: string, migrations: readonly string[]
   if (isEmpty) database.pragma("page_size = 16384");
   database.pragma("journal_mode = WAL");
   database.pragma(`journal_size_limit = ${KEPT_LOG_BYTES}`);
+  database.pragma(`cache_size = -${CACHE_KIB}`);
   database.pragma(`synchronous = ${path === TEMPORARY ? "OFF" : "FULL"}`);
   const upgrade = database.transaction(() => {
     for (const migration of migrations.slice(version)) database.exec(migration);
