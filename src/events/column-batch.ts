@@ -1,4 +1,4 @@
-import { type Cell, cellAt, type Column, gatherColumn } from "./column.js";
+import { type Cell, cellAt, type Column, copyRows, gatherColumn, type RowChoice } from "./column.js";
 
 /** The model and version of events that name none. */
 export const DEFAULT_MODEL = "default";
@@ -35,7 +35,7 @@ export interface ColumnBatch {
 /** Some rows of a batch, in a stated order. */
 export interface BatchPiece {
   readonly batch: ColumnBatch;
-  readonly rows: Uint32Array;
+  readonly rows: RowChoice;
 }
 
 /** The indices start … end − 1. */
@@ -52,8 +52,8 @@ export function gatherRows(pieces: readonly BatchPiece[]): ColumnBatch {
     const values = new Float64Array(length);
     let next = 0;
     for (const { batch, rows } of pieces) {
-      const source = batch[field];
-      for (let i = 0; i < rows.length; i++) values[next++] = source[rows[i]];
+      copyRows(batch[field], rows, values, next);
+      next += rows.length;
     }
     return values;
   };
@@ -68,7 +68,9 @@ export function gatherRows(pieces: readonly BatchPiece[]): ColumnBatch {
     return columns;
   };
   const ids: (string | null)[] = [];
-  for (const { batch, rows } of pieces) for (let i = 0; i < rows.length; i++) ids.push(batch.ids[rows[i]]);
+  for (const { batch, rows } of pieces) {
+    for (let i = 0; i < rows.length; i++) ids.push(batch.ids["start" in rows ? rows.start + i : rows[i]]);
+  }
   return {
     model: pieces[0].batch.model,
     version: pieces[0].batch.version,
@@ -83,18 +85,18 @@ export function gatherRows(pieces: readonly BatchPiece[]): ColumnBatch {
   };
 }
 
-export function selectRows(batch: ColumnBatch, rows: Uint32Array): ColumnBatch {
+export function selectRows(batch: ColumnBatch, rows: RowChoice): ColumnBatch {
   return gatherRows([{ batch, rows }]);
 }
 
 export function sliceRows(batch: ColumnBatch, start: number, end: number): ColumnBatch {
-  return start === 0 && end === batch.length ? batch : selectRows(batch, rowRange(start, end));
+  return start === 0 && end === batch.length ? batch : selectRows(batch, { start, length: end - start });
 }
 
 /** Joins one or more batches. */
 export function concatBatches(batches: readonly ColumnBatch[]): ColumnBatch {
   if (batches.length === 1) return batches[0];
-  return gatherRows(batches.map((batch) => ({ batch, rows: rowRange(0, batch.length) })));
+  return gatherRows(batches.map((batch) => ({ batch, rows: { start: 0, length: batch.length } })));
 }
 
 export function cellsOfRow(columns: Columns, row: number): Record<string, Cell> {

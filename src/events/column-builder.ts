@@ -1,7 +1,8 @@
 import { type MissingValues, readCell } from "./cell-text.js";
 import { type Column, NOT_TEXT } from "./column.js";
 
-const FIRST_CAPACITY = 16;
+/** Growing sixteenfold, it then reaches the 2,048 rows of a full slice in two steps. */
+const FIRST_CAPACITY = 8;
 
 /** Fills one {@link Column}. Rows that are never set are missing. */
 export class ColumnBuilder {
@@ -51,7 +52,7 @@ export class ColumnBuilder {
 
   private grow(row: number): void {
     const filled = this.numbers.length;
-    const capacity = Math.max(row + 1, Math.min(filled * 8, filled + 4096), filled * 2);
+    const capacity = Math.max(row + 1, Math.min(filled * 16, filled + 4096), filled * 2);
     const numbers = new Float64Array(capacity).fill(NaN, filled);
     numbers.set(this.numbers);
     this.numbers = numbers;

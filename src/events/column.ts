@@ -30,10 +30,24 @@ export function cellAt(column: Column, row: number): Cell {
   return Number.isNaN(column.numbers[row]) ? null : column.numbers[row];
 }
 
+/** Rows by their indices, or a run of neighbours, which is copied faster. */
+export type RowChoice = Uint32Array | { readonly start: number; readonly length: number };
+
+/** Copies the chosen entries of `source` into `target`, from `at` on. */
+export function copyRows<Cells extends Float64Array | Int32Array>(
+  source: Cells,
+  rows: RowChoice,
+  target: Cells,
+  at: number,
+): void {
+  if ("start" in rows) target.set(source.subarray(rows.start, rows.start + rows.length), at);
+  else for (let i = 0; i < rows.length; i++) target[at + i] = source[rows[i]];
+}
+
 /** Some rows of a column, in a stated order. A missing column gives missing cells. */
 export interface ColumnPiece {
   readonly column: Column | undefined;
-  readonly rows: Uint32Array;
+  readonly rows: RowChoice;
 }
 
 /** Copies the pieces, end to end, into one column that holds only the texts it uses. */
@@ -45,11 +59,12 @@ export function gatherColumn(pieces: readonly ColumnPiece[]): Column {
   let start = 0;
   for (const { column, rows } of pieces) {
     if (column === undefined) numbers.fill(NaN, start, start + rows.length);
-    else for (let i = 0; i < rows.length; i++) numbers[start + i] = column.numbers[rows[i]];
+    else copyRows(column.numbers, rows, numbers, start);
     if (codes !== null && column?.codes) {
       const recoded = new Int32Array(column.texts.length).fill(NOT_TEXT);
+      copyRows(column.codes, rows, codes, start);
       for (let i = 0; i < rows.length; i++) {
-        const code = column.codes[rows[i]];
+        const code = codes[start + i];
         if (code === NOT_TEXT) continue;
         if (recoded[code] === NOT_TEXT) {
           recoded[code] = codeOfText.get(column.texts[code]) ?? codeOfText.size;

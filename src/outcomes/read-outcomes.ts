@@ -50,10 +50,8 @@ function cellsAs(batch: ColumnBatch, name: string, read: (cell: number | string)
   return column === undefined ? missingColumn(batch.length).numbers : mapCells(column, read);
 }
 
-/** Fills the unknown cells of `values` in place. */
 function fillFrom(values: Float64Array, fallback: Float64Array): Float64Array {
-  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) values[row] = fallback[row];
-  return values;
+  return values.includes(NaN) ? values.map((value, row) => (Number.isNaN(value) ? fallback[row] : value)) : values;
 }
 
 function readOneScore(rule: OutcomeRule, batch: ColumnBatch): Read {

@@ -96,14 +96,15 @@ export class RecentEvents {
     });
     const keep = (refused: readonly Rejection[]): Float64Array[] => {
       const positions = new Set(refused.flatMap(({ reason, position }) => (reason === "duplicate" ? [] : position)));
-      return seen.map((rows) =>
-        rows.fingerprints.filter((fingerprint, row) => {
+      return seen.map((rows) => {
+        if (positions.size === 0 && !rows.fingerprints.includes(NO_ID)) return rows.fingerprints;
+        return rows.fingerprints.filter((fingerprint, row) => {
           if (fingerprint === NO_ID) return false;
-          if (positions.size === 0 || !positions.has(rows.positions[row])) return true;
+          if (!positions.has(rows.positions[row])) return true;
           this.forget(fingerprint);
           return false;
-        }),
-      );
+        });
+      });
     };
     return { fresh, repeats: repeats.flat(), keep };
   }

@@ -48,7 +48,7 @@ const LARGEST_MAGNITUDE = 1e100;
 
 /**
  * A column as numbers: the value for a numeric feature, the level's index for a categorical one.
- * NaN stands for a cell that is missing, infinite, or text in a numeric feature.
+ * NaN stands for a cell that is missing, infinite, or text in a numeric feature. It may share the column's memory.
  */
 export function encodeColumn(schema: FeatureSchema, column: Column | undefined, length: number): Float64Array {
   if (column === undefined) return new Float64Array(length).fill(NaN);
@@ -57,6 +57,7 @@ export function encodeColumn(schema: FeatureSchema, column: Column | undefined, 
     return mapCells(column, (cell) => indexOf.get(String(cell)) ?? schema.levels.length);
   }
   const { numbers, codes } = column;
+  if (codes === null && isWithinBounds(numbers)) return numbers.subarray();
   const ofText = column.texts.map(numberOfText);
   const encoded = new Float64Array(length);
   for (let row = 0; row < length; row++) {
@@ -64,4 +65,9 @@ export function encodeColumn(schema: FeatureSchema, column: Column | undefined, 
     encoded[row] = Math.abs(value) <= LARGEST_MAGNITUDE ? value : NaN;
   }
   return encoded;
+}
+
+function isWithinBounds(numbers: Float64Array): boolean {
+  for (let row = 0; row < numbers.length; row++) if (Math.abs(numbers[row]) > LARGEST_MAGNITUDE) return false;
+  return true;
 }

@@ -15,35 +15,41 @@ export const NO_CENTROIDS: Centroids = {
   pure: new Uint8Array(0),
 };
 
+/** Room for a block of rows and a full sketch, so that the usual merge allocates only its result. */
+const SHARED_LENGTH = 4096;
+const filledWithOnes = (length: number): Centroids => ({
+  means: new Float64Array(length),
+  weights: new Float64Array(length).fill(1),
+  pure: new Uint8Array(length).fill(1),
+});
+const [ONES, SCRATCH] = [filledWithOnes(SHARED_LENGTH), filledWithOnes(SHARED_LENGTH)];
+
 export function centroidsOfSorted(sorted: Float64Array): Centroids {
-  return {
-    means: sorted,
-    weights: new Float64Array(sorted.length).fill(1),
-    pure: new Uint8Array(sorted.length).fill(1),
-  };
+  const { weights, pure } = sorted.length <= SHARED_LENGTH ? ONES : filledWithOnes(sorted.length);
+  return { means: sorted, weights: weights.subarray(0, sorted.length), pure: pure.subarray(0, sorted.length) };
 }
 
 /** One pass of the merging t-digest. Equal values are joined first, so a heavy tie is never blurred. */
 export function mergeCentroids(a: Centroids, b: Centroids, total: number): Centroids {
-  const most = a.means.length + b.means.length;
-  const means = new Float64Array(most);
-  const weights = new Float64Array(most);
-  const pure = new Uint8Array(most);
+  const { means: aMeans, weights: aWeights, pure: aPure } = a;
+  const { means: bMeans, weights: bWeights, pure: bPure } = b;
+  const [aCount, bCount] = [aMeans.length, bMeans.length];
+  const { means, weights, pure } = aCount + bCount <= SHARED_LENGTH ? SCRATCH : filledWithOnes(aCount + bCount);
   let last = -1;
   let passed = 0;
   let i = 0;
   let j = 0;
-  while (i + j < most) {
-    const mean = j === b.means.length || (i < a.means.length && a.means[i] <= b.means[j]) ? a.means[i] : b.means[j];
+  while (i < aCount || j < bCount) {
+    const mean = j === bCount || (i < aCount && aMeans[i] <= bMeans[j]) ? aMeans[i] : bMeans[j];
     let weight = 0;
     let isPure = 1;
-    for (; i < a.means.length && a.means[i] === mean; i++) {
-      weight += a.weights[i];
-      isPure &= a.pure[i];
+    for (; i < aCount && aMeans[i] === mean; i++) {
+      weight += aWeights[i];
+      isPure &= aPure[i];
     }
-    for (; j < b.means.length && b.means[j] === mean; j++) {
-      weight += b.weights[j];
-      isPure &= b.pure[j];
+    for (; j < bCount && bMeans[j] === mean; j++) {
+      weight += bWeights[j];
+      isPure &= bPure[j];
     }
     const joined = last < 0 ? Infinity : weights[last] + weight;
     // Measured at the end nearer the tail, so that the least and the greatest value stay exact.

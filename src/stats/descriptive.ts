@@ -1,3 +1,5 @@
+import { sortAscending } from "./radix-sort.js";
+
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];
@@ -21,7 +23,7 @@ export function sortedFinite(values: ArrayLike<number>): Float64Array {
   const finite = new Float64Array(values.length);
   let count = 0;
   for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i])) finite[count++] = values[i];
-  return finite.subarray(0, count).sort();
+  return sortAscending(finite.subarray(0, count));
 }
 
 /** The linearly interpolated quantile (NumPy's default, type 7) of ascending values; NaN when there are none. */

@@ -1,4 +1,4 @@
-import { type ColumnBatch, concatBatches, sliceRows } from "../events/column-batch.js";
+import { type BatchPiece, type ColumnBatch, gatherRows } from "../events/column-batch.js";
 import { OutcomeSummary, type OutcomeSummaryState } from "../outcomes/outcome-summary.js";
 import type { ReferenceProfile } from "../profile/reference-profile.js";
 import { ColumnGate } from "./column-gate.js";
@@ -30,8 +30,18 @@ export interface OpenWindowState {
 
 interface Part {
   summary: WindowSummary | null;
-  waiting: ColumnBatch[];
+  /** Pieces of the batches they came in, so that a row is copied once, into its block. */
+  waiting: BatchPiece[];
   waitingRows: number;
+}
+
+/** Makes one batch of the waiting rows, and gives it. */
+function joinWaiting(part: Part): ColumnBatch | null {
+  const { waiting, waitingRows: length } = part;
+  if (length === 0) return null;
+  const batch = waiting.length === 1 && waiting[0].batch.length === length ? waiting[0].batch : gatherRows(waiting);
+  part.waiting = [{ batch, rows: { start: 0, length } }];
+  return batch;
 }
 
 /** A window that still takes rows: one summary per source partition. */
@@ -77,12 +87,13 @@ export class OpenWindow {
     const admitted = this.gate.admit(batch);
     for (let start = 0; start < batch.length;) {
       const end = Math.min(batch.length, start + BLOCK_ROWS - part.waitingRows);
-      part.waiting.push(sliceRows(admitted, start, end));
+      part.waiting.push({ batch: admitted, rows: { start, length: end - start } });
       part.waitingRows += end - start;
       if (part.waitingRows === BLOCK_ROWS) this.summarise(part);
       start = end;
     }
-    if (part.waiting.length > MOST_WAITING_BATCHES) part.waiting = [concatBatches(part.waiting)];
+    // Only the end of a large batch may be waiting, and it must not keep the rest alive.
+    if (part.waiting.length > MOST_WAITING_BATCHES || batch.length > BLOCK_ROWS) joinWaiting(part);
   }
 
   addLateLabels(rows: ColumnBatch): void {
@@ -91,7 +102,9 @@ export class OpenWindow {
 
   /** Rows that are at hand: the waiting ones and the samples of the rest. */
   rows(): ColumnBatch[] {
-    return [...this.parts.values()].flatMap((part) => [...part.waiting, part.summary?.sample.rows() ?? []].flat());
+    return [...this.parts.values()].flatMap((part) =>
+      [joinWaiting(part) ?? [], part.summary?.sample.rows() ?? []].flat(),
+    );
   }
 
   summariseWaiting(): void {
@@ -110,10 +123,10 @@ export class OpenWindow {
   }
 
   toState(): OpenWindowState {
-    const parts = [...this.parts].map(([partition, part]) => {
-      if (part.waiting.length > 1) part.waiting = [concatBatches(part.waiting)];
-      return [partition, { summary: part.summary?.toState() ?? null, waiting: part.waiting.at(0) ?? null }] as const;
-    });
+    const parts = [...this.parts].map(
+      ([partition, part]) =>
+        [partition, { summary: part.summary?.toState() ?? null, waiting: joinWaiting(part) }] as const,
+    );
     return {
       place: this.place,
       parts: new Map(parts),
@@ -124,7 +137,8 @@ export class OpenWindow {
 
   private summarise(part: Part): WindowSummary {
     part.summary ??= new WindowSummary(this.profile);
-    if (part.waitingRows > 0) part.summary.add(concatBatches(part.waiting));
+    const block = joinWaiting(part);
+    if (block !== null) part.summary.add(block);
     part.waiting = [];
     part.waitingRows = 0;
     return part.summary;

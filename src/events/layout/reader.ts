@@ -1,8 +1,9 @@
 // The fast path for plain events: bytes to columns, with no object for their features. JSON.parse is its oracle.
-import type { BatchBuilder, ColumnSetBuilder } from "../batch-builder.js";
+import type { BatchBuilder } from "../batch-builder.js";
+import type { ColumnBuilder } from "../column-builder.js";
 import { LIMITS } from "../limits.js";
 import { type Layout, learnLayout } from "./learn.js";
-import { GAVE_UP, Literal, ScalarScanner, viewOf } from "./scanner.js";
+import { GAVE_UP, Literal, ScalarScanner } from "./scanner.js";
 
 /** Several models may share a topic. Past this many tries, its events are taken to have no common layout. */
 const MOST_LESSONS = 8;
@@ -14,21 +15,30 @@ export class LayoutReader {
   private readonly between: readonly Literal[];
   private readonly values: ScalarScanner;
   private readonly headPlaces: readonly (number | undefined)[];
+  /** The messages of a fetch lie in one buffer, so one view serves them all. */
+  private memory: ArrayBufferLike = new ArrayBuffer(0);
+  private view = new DataView(this.memory);
+  /** The places of the features, then of the attributes, and each builder's columns for them. */
+  private readonly places: readonly number[];
+  private readonly columns = new Map<BatchBuilder, ColumnBuilder[]>();
 
   constructor(private readonly layout: Layout) {
     this.between = layout.between.map((bytes) => new Literal(bytes));
     this.values = new ScalarScanner(layout.between.length - 1);
+    this.places = [...layout.features, ...layout.attributes].map(([, place]) => place);
     this.headPlaces = HEAD.map((name) => layout.top.get(name));
   }
 
   /** Whether the message is of this layout, with nothing unusual in its values. */
   scan(bytes: Buffer): boolean {
     const { between } = this;
-    const [view, end] = [viewOf(bytes), bytes.length];
-    let at = between[0].skip(view, 0, end);
+    const { buffer, byteOffset: origin, length: end } = bytes;
+    if (buffer !== this.memory) this.view = new DataView((this.memory = buffer));
+    const { view } = this;
+    let at = between[0].skip(view, origin, 0, end);
     for (let place = 0; at !== GAVE_UP && place < between.length - 1; place++) {
       at = this.values.scan(bytes, at, place);
-      if (at !== GAVE_UP) at = between[place + 1].skip(view, at, end);
+      if (at !== GAVE_UP) at = between[place + 1].skip(view, origin, at, end);
     }
     return at === end;
   }
@@ -49,18 +59,21 @@ export class LayoutReader {
   }
 
   fill(builder: BatchBuilder, row: number): void {
-    this.fillColumns(builder.features, this.layout.features, row);
-    this.fillColumns(builder.attributes, this.layout.attributes, row);
+    const { places } = this;
+    const columns = this.columns.get(builder) ?? this.columnsOf(builder);
+    const { numbers, others } = this.values;
+    for (let index = 0; index < places.length; index++) {
+      const number = numbers[places[index]];
+      if (Number.isNaN(number)) columns[index].set(row, others[places[index]]);
+      else columns[index].setNumber(row, number);
+    }
   }
 
-  private fillColumns(columns: ColumnSetBuilder, fields: Layout["features"], row: number): void {
-    const { numbers, others } = this.values;
-    for (let index = 0; index < fields.length; index++) {
-      const column = columns.columnAt(index, fields[index][0]);
-      const place = fields[index][1];
-      if (Number.isNaN(numbers[place])) column.set(row, others[place]);
-      else column.setNumber(row, numbers[place]);
-    }
+  private columnsOf(builder: BatchBuilder): ColumnBuilder[] {
+    const sets = ["features", "attributes"] as const;
+    const columns = sets.flatMap((set) => this.layout[set].map(([name]) => builder[set].column(name)));
+    this.columns.set(builder, columns);
+    return columns;
   }
 }
 

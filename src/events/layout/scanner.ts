@@ -13,26 +13,36 @@ const KNOWN_TEXTS = 1024;
 
 const isDigit = (byte: number): boolean => byte >= ZERO && byte <= ZERO + 9;
 
-export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+const WORD = Float64Array.BYTES_PER_ELEMENT;
 
-/** Bytes that are expected to stand as they are. Keys are most of a message, so they are compared four at a time. */
+/**
+ * Bytes that are expected to stand as they are. Keys are most of a message, so they are compared eight at a time, as
+ * doubles. JSON has no zero byte, so equal doubles are equal bytes; a NaN only makes the reader give up.
+ */
 export class Literal {
   private readonly length: number;
-  private readonly words: Int32Array;
+  /** The last may overlap the one before it. */
+  private readonly words: Float64Array;
 
   constructor(private readonly bytes: Uint8Array) {
-    const view = viewOf(bytes);
-    this.length = bytes.length;
-    this.words = Int32Array.from({ length: bytes.length >> 2 }, (_, word) => view.getInt32(4 * word, true));
+    const { length } = bytes;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, length);
+    this.length = length;
+    this.words = Float64Array.from({ length: length < WORD ? 0 : Math.ceil(length / WORD) }, (_, word) =>
+      view.getFloat64(Math.min(WORD * word, length - WORD), true),
+    );
   }
 
-  /** The offset after it, if it stands at `at` in a message of `end` bytes. */
-  skip(view: DataView, at: number, end: number): number {
+  /** The offset after it, if it stands at `at` in a message of `end` bytes that starts at `origin` in the view. */
+  skip(view: DataView, origin: number, at: number, end: number): number {
     const { bytes, words, length } = this;
     if (at + length > end) return GAVE_UP;
-    for (let word = 0; word < words.length; word++)
-      if (view.getInt32(at + 4 * word, true) !== words[word]) return GAVE_UP;
-    for (let i = length & ~3; i < length; i++) if (view.getUint8(at + i) !== bytes[i]) return GAVE_UP;
+    const start = origin + at;
+    const last = words.length - 1;
+    for (let word = 0; word < last; word++)
+      if (view.getFloat64(start + WORD * word, true) !== words[word]) return GAVE_UP;
+    if (last >= 0) return view.getFloat64(start + length - WORD, true) === words[last] ? at + length : GAVE_UP;
+    for (let i = 0; i < length; i++) if (view.getUint8(start + i) !== bytes[i]) return GAVE_UP;
     return at + length;
   }
 }
