@@ -49,6 +49,7 @@ export async function explainFromConfig(
       model: models[0],
       rule: { positive: own.positive, threshold: own.threshold, favourable: own.audit.favourable },
       space: spaceOf(table, models, constraintsOf(own, batch)),
+      features: table.features,
       reference: rowsBetween(table.rows, 0, referenceCount),
       rows: data.chosen.flatMap(({ number, line }) => {
         const index = indexOfLine.get(line);
@@ -60,7 +61,7 @@ export async function explainFromConfig(
       onProgress,
     });
     const unread = data.chosen.flatMap(({ number, fault }): Explanation[] => {
-      const none = settings.method === "shap" ? {} : { counterfactuals: [] };
+      const none = ["shap", "rule"].includes(settings.method) ? {} : { counterfactuals: [] };
       return fault ? [{ row: number, prediction: null, score: null, features: {}, ...none, note: fault }] : [];
     });
     const explanations = [...findings.explanations, ...unread].sort((a, b) => a.row - b.row);
@@ -70,8 +71,11 @@ export async function explainFromConfig(
   }
 }
 
-function checkCombination({ method, attributions, costsFromAttributions }: ExplainSettings): void {
-  if (method === "shap" && attributions !== undefined) {
+function checkCombination({ method, attributions, costsFromAttributions, target }: ExplainSettings): void {
+  if (method === "rule" && target !== undefined) {
+    throw new InputError("A rule explains the class that a row has. Leave the target out, or choose another method.");
+  }
+  if (["shap", "rule"].includes(method) && attributions !== undefined) {
     throw new InputError("Attributions are compared with counterfactuals. Leave them out, or choose another method.");
   }
   if (costsFromAttributions && attributions === undefined) {

@@ -1,5 +1,14 @@
 import type { AuditReport, CheckResult } from "../../src/audit/report.js";
-import { exampleLines, figureTable, footnotes, needsAttention, plain, statusText, worstFirst } from "./format-parts.js";
+import {
+  brokenRules,
+  exampleLines,
+  figureTable,
+  footnotes,
+  needsAttention,
+  plain,
+  statusText,
+  worstFirst,
+} from "./format-parts.js";
 
 /** GitHub refuses a comment of more than 65,536 characters. */
 const MOST_CHARACTERS = 60_000;
@@ -10,7 +19,7 @@ export function formatAuditMarkdown(report: AuditReport): string {
   const overview = checks.map((check) => [check.name, statusText(check), check.headline ?? check.summary]);
   const blocks = [`## Model audit: ${report.verdict.toUpperCase()}`, paragraph(report.summary)];
   if (checks.length > 0) blocks.push(table([["Check", "Status", "Finding"], ...overview]));
-  for (const check of checks.filter(needsAttention)) {
+  for (const check of checks.filter((one) => needsAttention(one) || brokenRules(one).length > 0)) {
     const full = section(check);
     const fits = blocks.join("\n\n").length + full.length <= MOST_CHARACTERS;
     blocks.push(fits ? full : `The details of ${text(check.name)} are too long for a comment: see the JSON report.`);
@@ -22,11 +31,12 @@ function section(check: CheckResult): string {
   const figures = figureTable(check);
   // Inside a fence nothing is markup, and no line can close it, since each begins with a word of ours.
   const examples = (check.examples ?? []).map((example) => exampleLines(example).map(plain).join("\n")).join("\n\n");
+  const title = check.examples?.some((example) => "rule" in example) ? "Rules" : "Example rows";
   return [
     `### ${text(check.name)}: ${statusText(check)}`,
     paragraph(check.summary),
     ...(figures.length > 0 ? [table(figures)] : []),
-    ...(examples ? ["<details><summary>Example rows</summary>", `\`\`\`text\n${examples}\n\`\`\``, "</details>"] : []),
+    ...(examples ? [`<details><summary>${title}</summary>`, `\`\`\`text\n${examples}\n\`\`\``, "</details>"] : []),
   ].join("\n\n");
 }
 

@@ -11,10 +11,12 @@ import type {
 import { WORST_FIRST } from "../../src/audit/run-checks.js";
 import { finePercent, percent, rounded, signedPercent, signedPoints } from "../../src/audit/wording.js";
 import type { Cell } from "../../src/events/column.js";
+import { retentionLines } from "../output/format-rules.js";
 
 /** Control characters, line separators and bidirectional overrides could each rewrite what the reader sees. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\ufffe\uffff]/gu;
 const MOST_FEATURES = 24;
+const FEWEST_MATCHING = 10;
 
 export function plain(text: string): string {
   return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
@@ -107,6 +109,7 @@ const TABLES: Readonly<Record<string, readonly TableColumn[] | undefined>> = {
 
 /** A header, then everyone and each group. Empty when the check has nothing to tabulate. */
 export function figureTable({ name, metrics, groups = [] }: CheckResult): string[][] {
+  if (name === "rule-retention") return ruleTable(metrics);
   const rows = [
     { label: "everyone", metrics, status: "" },
     ...groups.map((group) => ({
@@ -123,7 +126,25 @@ export function figureTable({ name, metrics, groups = [] }: CheckResult): string
   ];
 }
 
+/** How often each feature is in the two versions' rules. */
+function ruleTable(metrics: Metrics): string[][] {
+  const features = Object.keys(metrics).flatMap((key) => {
+    const found = /^baseline((Protected)?InRules:(.*))$/s.exec(key);
+    if (found === null) return [];
+    return [[found[2] ? `${found[3]} (protected)` : found[3], move("", found[1], percent).cell(metrics) ?? ""]];
+  });
+  return features.length === 0 ? [] : [["feature", "share of the rules"], ...features];
+}
+
+/** The broken rules that are worth reading even when their check passes. Any retrain breaks some of a row or two. */
+export function brokenRules({ examples = [] }: CheckResult): Example[] {
+  return examples.filter(
+    (example) => "rule" in example && example.broken && example.rule.recent.matching >= FEWEST_MATCHING,
+  );
+}
+
 export function exampleLines(example: Example): string[] {
+  if ("rule" in example) return retentionLines(example);
   const cells = Object.entries(example.features).map(([name, cell]) => `${name} ${cellText(cell)}`);
   const more = cells.length > MOST_FEATURES ? `, and ${cells.length - MOST_FEATURES} more` : "";
   const row = `row:       ${cells.slice(0, MOST_FEATURES).join(", ")}${more}`;
@@ -150,7 +171,7 @@ function advice(example: ExampleRow, recourse: ExampleRecourse | null): string {
   return changes === "" ? "accepted as it is" : `${changes} (cost ${rounded(recourse.cost)})`;
 }
 
-function changesText({ features }: Example, changes: Readonly<Record<string, Cell>>): string {
+function changesText({ features }: ExampleRow | ExampleDecision, changes: Readonly<Record<string, Cell>>): string {
   return Object.entries(changes)
     .map(([name, value]) => `${name} ${cellText(features[name])} -> ${cellText(value)}`)
     .join(", ");

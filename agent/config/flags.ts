@@ -74,6 +74,7 @@ export const EXPLAIN_FLAGS: readonly Flag[] = [
   flag("--method <name>", "explain.method", `${METHODS.join(", ")} (default: counterfactual)`),
   flag("--count <number>", "explain.count", "most counterfactuals for a row (default: 1)", "number"),
   flag("--target <class>", "explain.target", "the class to reach (default: any but the row's own)"),
+  flag("--precision <share>", "explain.rule.precision", "how often a rule must hold (default: 0.95)", "number"),
   flag("--attributions <source>", "explain.attributions", "shap, to compare the counterfactuals with SHAP values"),
   flag("--costs-from-attributions", "explain.costsFromAttributions", "make the important features the cheap ones"),
   flag("--reference <file>", "reference", "rows that give the ranges and what is usual (default: those of --data)"),

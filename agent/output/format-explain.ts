@@ -8,6 +8,7 @@ import type {
   Explanation,
 } from "../../src/counterfactuals/explain/report.js";
 import type { Cell } from "../../src/events/column.js";
+import { DISTRIBUTIONS, ruleLines } from "./format-rules.js";
 import { printable } from "./terminal.js";
 
 const MOST_LISTED = 8;
@@ -20,11 +21,13 @@ export function formatExplainReport(report: ExplainReport): string {
 }
 
 function rowLines(explanation: Explanation): string[] {
-  const { row, features, counterfactuals = [], diversity, shap, note } = explanation;
+  const { row, features, counterfactuals = [], diversity, shap, rule, note } = explanation;
   const heading =
     explanation.prediction === null ? `Row ${row}` : `Row ${row}: the model predicts ${outcome(explanation)}.`;
   if (note !== undefined) return [heading, `  ${note}`];
   if (shap !== undefined) return [heading, ...shapLines(shap, features)];
+  if (rule !== undefined)
+    return [heading, ...ruleLines(rule, String(explanation.prediction)).map((line) => `  ${line}`)];
   if (counterfactuals.length === 0) return [heading, "  No change that alters this was found. There may still be one."];
   return [
     heading,
@@ -64,7 +67,23 @@ function shapLines(shap: ExplainedShap, features: Cells): string[] {
   ];
 }
 
-function summaryLines({ method, explanations, importance, agreement, device, runtime }: ExplainReport): string[] {
+function ruleSummaryLines({ explanations, importance, sampledBecause }: ExplainReport): string[] {
+  const rules = explanations.flatMap(({ rule }) => rule ?? []);
+  if (rules.length === 0) return [];
+  const length = rules.reduce((total, { conditions }) => total + conditions.length, 0) / rules.length;
+  const leading = largestFirst(importance).slice(0, MOST_LISTED);
+  const uses = leading.map(([name, share]) => `${name} ${percent(share)}`).join(", ");
+  return [
+    ...(rules.length > 1 && uses ? [`Rules have ${rounded(length)} conditions on average. Most used: ${uses}.`] : []),
+    `A rule's share is over all the features: ${DISTRIBUTIONS[rules[0].distribution]}.`,
+    ...(sampledBecause ? [`The model was sampled, not counted, because ${sampledBecause}.`] : []),
+  ];
+}
+
+function summaryLines(report: ExplainReport): string[] {
+  const { method, explanations, importance, agreement, device, runtime } = report;
+  const ran = `Ran on ${device} with ${runtime}.`;
+  if (method === "rule") return [...ruleSummaryLines(report), ran];
   const lines: string[] = [];
   if (method !== "shap") {
     const found = explanations.filter(({ counterfactuals }) => counterfactuals?.length).length;
@@ -78,7 +97,7 @@ function summaryLines({ method, explanations, importance, agreement, device, run
     lines.push(`${method === "shap" ? "Mean absolute SHAP value" : "Mean change, as a share of the spread"}: ${list}.`);
   }
   if (typeof agreement === "number") lines.push(`Agreement with the attributions (cosine): ${rounded(agreement)}.`);
-  return [...lines, `Ran on ${device} with ${runtime}.`];
+  return [...lines, ran];
 }
 
 function largestFirst(values: Readonly<Record<string, number>>): [string, number][] {

@@ -6,6 +6,7 @@ import { recourseLedger } from "./ledger/recourse-ledger.js";
 import { loggedScores } from "./logged-scores.js";
 import { performance } from "./performance/performance.js";
 import { costOfRecourse } from "./recourse/cost-of-recourse.js";
+import { ruleRetention } from "./rules/rule-retention.js";
 import { shapFragility } from "./shap/shap-fragility.js";
 
 /** The checks of an audit, in the order of policy.ts. Listing one here puts it through the shared tests. */
@@ -17,6 +18,7 @@ export const CHECKS: readonly Check[] = [
   irrelevantFlips,
   perturbationFlips,
   attributionChange,
+  ruleRetention,
   recourseLedger,
   shapFragility,
   costOfRecourse,

@@ -49,6 +49,11 @@ export const CHECK_POLICIES = {
     effort: 2,
     nextStep: "Check how those features are prepared for training.",
   },
+  "rule-retention": {
+    mode: "enforced",
+    effort: 2,
+    nextStep: "Read the broken rules in the examples, and decide whether those changes were meant.",
+  },
   "recourse-ledger": {
     mode: "enforced",
     effort: 6,

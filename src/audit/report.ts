@@ -1,5 +1,6 @@
 // What an audit publishes. Stored and served as it is, so fields may be added but never changed.
 import type { Cell } from "../events/column.js";
+import type { StatedPrecision, StatedRule } from "../explanations/rules/report.js";
 
 export const VERDICTS = ["pass", "warn", "fail", "inconclusive"] as const;
 export type Verdict = (typeof VERDICTS)[number];
@@ -41,7 +42,19 @@ export interface ExampleDecision {
   readonly flippedBy?: Readonly<Record<string, Cell>>;
 }
 
-export type Example = ExampleRow | ExampleDecision;
+/** One of the baseline's rules, with what the candidate makes of it. */
+export interface ExampleRule {
+  /** "accepted" or "refused", or the class where there are more than two. */
+  readonly outcome: string;
+  readonly rule: StatedRule;
+  readonly broken: boolean;
+  /** `agreeing` counts the recent rows that meet the rule and get its outcome. */
+  readonly underCandidate: { readonly precision: StatedPrecision; readonly agreeing: number };
+  /** The candidate's own rule for the row that the baseline's explains. */
+  readonly successor: { readonly outcome: string; readonly rule: StatedRule };
+}
+
+export type Example = ExampleRow | ExampleDecision | ExampleRule;
 
 export interface CheckResult {
   readonly name: string;

@@ -4,6 +4,7 @@ import { encodingSchema } from "../models/encoding.js";
 import { attributionChangeSettingsSchema } from "./attribution/settings.js";
 import { ledgerSettingsSchema } from "./ledger/settings.js";
 import { modesSchema } from "./policy.js";
+import { ruleRetentionSettingsSchema } from "./rules/settings.js";
 import { shapSettingsSchema } from "./shap/settings.js";
 
 const featureNames = z.array(z.string().min(1)).default([]);
@@ -96,6 +97,7 @@ export const auditSettingsSchema = z.strictObject({
   irrelevant: featureNames.describe("Features that should have no bearing on a decision."),
   flips: flipsSchema.prefault({}).describe("How the three flip checks vary the rows."),
   attribution: attributionChangeSettingsSchema.prefault({}).describe("The attribution-change check."),
+  rules: ruleRetentionSettingsSchema.prefault({}).describe("The rule-retention check."),
   ledger: ledgerSettingsSchema.prefault({}).describe("The recourse-ledger check."),
   shap: shapSettingsSchema.prefault({}).describe("The shap-fragility check."),
   checks: modesSchema.prefault({}).describe("Each check's say in the verdict: enforced, advisory or off."),

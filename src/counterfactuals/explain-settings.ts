@@ -1,12 +1,13 @@
 // The settings of `explain`. The agent's configuration imports this file, so it depends on zod alone.
 import { z } from "zod";
+import { ruleSettingsSchema } from "../explanations/rules/settings.js";
 
 const BASELINES = ["nearest", "random", "proto", "numgrad"] as const;
-export const METHODS = ["counterfactual", "mcce", "shap", ...BASELINES] as const;
+export const METHODS = ["counterfactual", "mcce", "shap", "rule", ...BASELINES] as const;
 export type Method = (typeof METHODS)[number];
 
 /** Names that the command line reserves. */
-const PLANNED = ["psce", "tvae", "diffusion", "rule", "deduce", "expected-grad-cam", "fei", "graph"];
+const PLANNED = ["psce", "tvae", "diffusion", "deduce", "expected-grad-cam", "fei", "graph"];
 
 const methodSchema = z.enum(METHODS, {
   error: ({ input }) =>
@@ -66,6 +67,7 @@ export const explainSettingsSchema = z.strictObject({
     .max(10_000)
     .default(100)
     .describe("For SHAP: how many rows stand in for an absent feature."),
+  rule: ruleSettingsSchema.prefault({}).describe("For rule: how precise and how short a rule must be."),
 });
 
 export type ExplainSettings = z.output<typeof explainSettingsSchema>;

@@ -45,7 +45,11 @@ describe("a counterfactual changes the row's own decision", () => {
       String(Number(score >= threshold));
 
   test.each([
-    ...METHODS.filter((method) => method !== "shap").map((method) => ["mlp", { explain: { method } }, byLabel]),
+    ...METHODS.filter((method) => !["shap", "rule"].includes(method)).map((method) => [
+      "mlp",
+      { explain: { method } },
+      byLabel,
+    ]),
     ["boosting", { explain: { count: 3 } }, byLabel],
     ["boosting", { explain: { count: 3, method: "mcce" } }, byLabel],
     ["linear-multiclass", {}, byLabel],

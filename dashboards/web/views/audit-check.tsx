@@ -98,7 +98,7 @@ export function Check({ check }: { check: CheckResult }): VNode {
             </Table>
           )}
         </div>
-        {examples.length > 0 && <h3>Example rows</h3>}
+        {examples.length > 0 && <h3>{"rule" in examples[0] ? "Rules, broken and widest first" : "Example rows"}</h3>}
         {examples.map((example) => (
           <AuditExample example={example} />
         ))}

@@ -2,8 +2,10 @@ import type { VNode } from "preact";
 import type { Example, ExampleDecision, ExampleRecourse } from "../../../src/audit/report.js";
 import { cellText, number } from "../format.js";
 import { BeforeAfter, type Variant } from "../parts/before-after.js";
+import { RuleRetention } from "./rule.js";
 
 export function AuditExample({ example }: { example: Example }): VNode {
+  if ("rule" in example) return <RuleRetention example={example} />;
   if ("accepted" in example)
     return <BeforeAfter row={{ ...example.features, ...example.beforeAdvice }} variants={decisionVariants(example)} />;
   const variants = [

@@ -7,12 +7,19 @@ import type {
   Explanation,
 } from "../../../src/counterfactuals/explain/report.js";
 import { Bar } from "../charts/bars.js";
-import { cellText, count, number, percent, shown, signed } from "../format.js";
+import { capitalised, cellText, count, number, percent, shown, signed } from "../format.js";
 import { BeforeAfter } from "../parts/before-after.js";
 import { PAGE_ROWS, Pager, useOffset } from "../parts/controls.js";
 import { Card, Table, Tile } from "../parts/layout.js";
+import { RuleView } from "./rule.js";
 
 const MOST_BARS = 12;
+/** What `importance` is, as a title and a note. */
+const CHANGES = ["What has to change", "Each feature's mean change, as a share of its spread"];
+const IMPORTANCES: Partial<Record<ExplainReport["method"], string[]>> = {
+  shap: ["What drives the output", "Each feature's mean absolute SHAP value"],
+  rule: ["What holds the decisions", "The share of the rules that each feature is in"],
+};
 
 function outcomeOf({ prediction, score }: Decided): string {
   if (prediction === null) return "Cannot be scored";
@@ -26,10 +33,32 @@ export function ExplainView({ report }: { report: ExplainReport }): VNode {
   const firsts = explanations.flatMap(({ counterfactuals }) => counterfactuals?.at(0) ?? []);
   const mean = (values: readonly number[]): number | null =>
     values.length === 0 ? null : values.reduce((sum, value) => sum + value, 0) / values.length;
-  const isShap = method === "shap";
+  const rules = explanations.flatMap(({ rule }) => rule ?? []);
+  const [title, note] = IMPORTANCES[method] ?? CHANGES;
   return (
     <>
-      {!isShap && (
+      {rules.length > 0 && (
+        <dl class="tiles">
+          <Tile
+            title="Tier"
+            value={capitalised(rules[0].precision.tier)}
+            note={
+              report.sampledBecause ? `Sampled, because ${report.sampledBecause}` : "Counted from the model's graph"
+            }
+          />
+          <Tile
+            title="Conditions"
+            value={shown(mean(rules.map(({ conditions }) => conditions.length)))}
+            note="on average"
+          />
+          <Tile
+            title="Features vary"
+            value={rules[0].distribution === "data" ? "As in the rows" : "Evenly"}
+            note="each on its own"
+          />
+        </dl>
+      )}
+      {method !== "shap" && method !== "rule" && (
         <dl class="tiles">
           <Tile
             title="With a counterfactual"
@@ -45,12 +74,7 @@ export function ExplainView({ report }: { report: ExplainReport }): VNode {
         </dl>
       )}
       {Object.values(importance).some(Boolean) && (
-        <Card
-          title={isShap ? "What drives the output" : "What has to change"}
-          note={
-            isShap ? "Each feature's mean absolute SHAP value" : "Each feature's mean change, as a share of its spread"
-          }
-        >
+        <Card title={title} note={note}>
           <Bars title="Importance" values={importance} />
         </Card>
       )}
@@ -66,7 +90,14 @@ export function ExplainView({ report }: { report: ExplainReport }): VNode {
 }
 
 function Row(explanation: Explanation): VNode {
-  const { row, features, counterfactuals = [], shap, note } = explanation;
+  const { row, features, counterfactuals = [], shap, rule, note } = explanation;
+  if (rule) {
+    return (
+      <Card title={`Row ${row}`} note={outcomeOf(explanation)}>
+        <RuleView rule={rule} outcome={`it predicts ${cellText(explanation.prediction)}`} />
+      </Card>
+    );
+  }
   if (shap) {
     const subject = shap.class === null ? "The output is" : `The log-odds of ${shap.class} are`;
     const estimated = shap.exact ? "" : " The shares are estimates.";

@@ -7,6 +7,7 @@ import { suggest } from "../../suggest.js";
 import { cosine, sizesOf } from "../changes.js";
 import { outcomesOf } from "../outcomes.js";
 import { explainByCounterfactuals } from "./by-counterfactuals.js";
+import { explainByRules } from "./by-rules.js";
 import { explainByShap } from "./by-shap.js";
 import { describeAnswers } from "./describe.js";
 import type { ExplainedShap, Explanation, Findings } from "./report.js";
@@ -36,6 +37,7 @@ export async function explainRows(task: ExplainTask): Promise<Findings> {
   });
   const scored = outcomes.flatMap(({ label }, i): Subject[] => (label === null ? [] : [{ origin: origins[i], label }]));
 
+  if (settings.method === "rule") return explainByRules(task, bare);
   if (settings.method === "shap") {
     const shap = await explainByShap(task, scored);
     const sizes = [...shap.values()].map((values) => magnitudes(task, values));

@@ -1,5 +1,6 @@
 // What `explain` gives: plain data, as it is printed with --json. docs/explain.md describes each field.
 import type { Cell } from "../../events/column.js";
+import type { StatedRule } from "../../explanations/rules/report.js";
 import type { Diversity } from "../diversity.js";
 import type { Method } from "../explain-settings.js";
 
@@ -42,22 +43,28 @@ export interface Explanation extends Decided {
   /** Its place among the file's data rows, from 0. */
   readonly row: number;
   readonly features: Cells;
-  /** Empty when none was found. Absent with the method shap. */
+  /** Empty when none was found. Absent with the methods shap and rule. */
   readonly counterfactuals?: readonly ExplainedCounterfactual[];
   readonly diversity?: Diversity;
   /** With several counterfactuals: the features that they lean on, most first. */
   readonly ranking?: readonly string[];
   readonly shap?: ExplainedShap;
+  readonly rule?: StatedRule;
   /** Why the row was not explained. */
   readonly note?: string;
 }
 
 export interface Findings {
   readonly explanations: readonly Explanation[];
-  /** For each feature, the mean size of its move in the rows' first counterfactuals, or its mean absolute SHAP value. */
+  /**
+   * For each feature, the mean size of its move in the rows' first counterfactuals, its mean absolute SHAP value, or the
+   * share of the rules that it is in.
+   */
   readonly importance: ByFeature;
   /** With attributions: the cosine of their mean and `importance`. */
   readonly agreement?: number | null;
+  /** With rules of the statistical tier: why the model could not be counted. */
+  readonly sampledBecause?: string;
 }
 
 export interface ExplainReport extends Findings {

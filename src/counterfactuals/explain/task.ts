@@ -2,6 +2,7 @@
 import type { DecisionRule } from "../../models/decider.js";
 import type { Model } from "../../models/model.js";
 import type { Row, Rows } from "../../models/rows.js";
+import type { FeatureSchema } from "../../profile/schema.js";
 import { finiteOrNull, mean } from "../../stats/descriptive.js";
 import type { ExplainSettings } from "../explain-settings.js";
 import type { Outcome } from "../outcomes.js";
@@ -12,6 +13,7 @@ export interface ExplainTask {
   readonly model: Model;
   readonly rule: DecisionRule;
   readonly space: Space;
+  readonly features: readonly FeatureSchema[];
   readonly reference: Rows;
   readonly rows: readonly { readonly number: number; readonly origin: Row }[];
   readonly cellsOf: (row: Row) => Cells;
