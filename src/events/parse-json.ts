@@ -10,51 +10,40 @@ export class Refusal {
   ) {}
 }
 
-/** Python writes NaN and Infinity bare. They become a missing value and an overflowing number; strings are left alone. */
-export function repairPythonJson(text: string): string {
-  let repaired = "";
-  let copied = 0;
-  let inString = false;
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at];
-    if (inString && character === "\\") at++;
-    else if (character === '"') inString = !inString;
-    else if (!inString && (text.startsWith("NaN", at) || text.startsWith("Infinity", at))) {
-      repaired += text.slice(copied, at) + (character === "N" ? '"NaN"' : "1e999");
-      copied = at + (character === "N" ? "NaN" : "Infinity").length;
-    }
-  }
-  return repaired + text.slice(copied);
-}
+export const MAY_HAVE_LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
 
-const MAY_HAVE_LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
-
-/** Whole numbers that a double cannot hold become strings, and so keep every digit. */
-function quoteLongIntegers(text: string): string {
-  const number = /-?\d[\d.eE+-]*/y;
-  let [quoted, copied, inString] = ["", 0, false];
+/**
+ * Mends what JSON.parse would refuse or round, and leaves strings alone. Python's bare NaN becomes `forNaN` and its
+ * Infinity an overflowing number. Whole numbers that a double cannot hold become strings, and so keep every digit.
+ */
+export function repairJson(text: string, forNaN = '"NaN"'): string {
+  const tokens = /NaN|Infinity|-?\d[\d.eE+-]*/y;
+  const mend = (token: string): string => {
+    if (token === "NaN") return forNaN;
+    if (token === "Infinity") return "1e999";
+    return /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
+  };
+  let [repaired, copied, inString] = ["", 0, false];
   for (let at = 0; at < text.length; at++) {
     const character = text[at];
     if (inString && character === "\\") at++;
     else if (character === '"') inString = !inString;
     else if (!inString) {
-      number.lastIndex = at;
-      const token = number.exec(text)?.[0];
+      tokens.lastIndex = at;
+      const token = tokens.exec(text)?.[0];
       if (token === undefined) continue;
-      if (/^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token))) {
-        quoted += `${text.slice(copied, at)}"${token}"`;
-        copied = at + token.length;
-      }
+      const mended = mend(token);
+      if (mended !== token) [repaired, copied] = [repaired + text.slice(copied, at) + mended, at + token.length];
       at += token.length - 1;
     }
   }
-  return quoted + text.slice(copied);
+  return repaired + text.slice(copied);
 }
 
 /** What `value` was `parsed` to, with whole numbers above 2^53 as strings. */
 export function withLongIntegers(parsed: unknown, value: Buffer | string): unknown {
   const text = value.toString();
-  return parsed instanceof Refusal || !MAY_HAVE_LONG_INTEGER.test(text) ? parsed : parseText(quoteLongIntegers(text));
+  return parsed instanceof Refusal || !MAY_HAVE_LONG_INTEGER.test(text) ? parsed : parseText(repairJson(text));
 }
 
 const isRounded = (name: unknown): boolean => typeof name === "number" && Math.abs(name) > Number.MAX_SAFE_INTEGER;
@@ -98,7 +87,7 @@ function parseText(text: string): unknown {
     return JSON.parse(text);
   } catch {
     try {
-      return JSON.parse(repairPythonJson(text.replace(/^\uFEFF/, "")));
+      return JSON.parse(repairJson(text.replace(/^\uFEFF/, "")));
     } catch {
       // The parser's own message quotes the input, which may hold feature values.
       return new Refusal("malformed", "The message is not valid JSON. Send one JSON object per message or line.");

@@ -1,16 +1,15 @@
 // JSON text as values, allowing for what Python writes.
+import { MAY_HAVE_LONG_INTEGER, repairJson } from "../../../src/events/parse-json.js";
 import { isObject, type JsonObject } from "../../formats/values.js";
 
 export { isObject, type JsonObject };
 
 const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"?`;
-const TOKEN = new RegExp(String.raw`${STRING}|NaN|-?Infinity|-?\d[\d.eE+-]*`, "g");
 const KEY_OR_BRACKET = new RegExp(String.raw`(${STRING})(\s*:)?|[{}]`, "g");
-const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
 
 /** Undefined when the text is not JSON. */
 export function parseValue(text: string): unknown {
-  return (LONG_INTEGER.test(text) ? undefined : parse(text)) ?? parse(text.replace(TOKEN, repair));
+  return (MAY_HAVE_LONG_INTEGER.test(text) ? undefined : parse(text)) ?? parse(repairJson(text, "null"));
 }
 
 /** Null when the text is not one JSON object. */
@@ -36,11 +35,4 @@ function parse(text: string): unknown {
   } catch {
     return undefined;
   }
-}
-
-function repair(token: string): string {
-  if (token === "NaN") return "null";
-  if (token === "Infinity" || token === "-Infinity") return token.replace("Infinity", "1e999");
-  // An id above 2^53 would lose its last digits as a number.
-  return /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
 }
