@@ -57,6 +57,10 @@ export async function replaySource(source: Source, config: Config, logger: Logge
     alerts: everything,
     summaries: 0,
     deadLetters: 0,
+    // Read at each batch, since a file shows what it holds only once it is open.
+    get predictions() {
+      return source instanceof FileSource && !source.mayHaveLateLabels ? 0 : config.retention.predictions;
+    },
   });
   try {
     const engine = new Engine({

@@ -1,7 +1,5 @@
 import type { ConfigSource } from "../config/flags.js";
 import { formatReplay } from "../output/format-replay.js";
-import { formatHtml } from "../output/html.js";
-import { replayReportOf } from "../output/html-replay.js";
 import type { OutputOptions } from "../output/options.js";
 import { emptyReport, saveReport, shortName } from "../output/report-file.js";
 import { plainLogger, print, withProgress } from "../output/terminal.js";
@@ -18,6 +16,8 @@ export async function replayCommand(
     replayFile(file, config, plainLogger, (fraction) => show(file, fraction)),
   );
   if (html !== undefined) {
+    const { formatHtml } = await import("../output/html.js");
+    const { replayReportOf } = await import("../output/html-replay.js");
     const report = await replayReportOf(result, (model) => config.model(model).alerts);
     saveReport("--html", html, () => formatHtml(`Replay of ${shortName(file)}`, report));
   }

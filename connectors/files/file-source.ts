@@ -108,6 +108,9 @@ async function contentOf(
 }
 
 export class FileSource implements Source {
+  /** False once the file has proved to be a table, whose labels stand in its rows. */
+  mayHaveLateLabels = true;
+
   constructor(
     private readonly path: string,
     private readonly columns: ColumnSettings,
@@ -117,7 +120,12 @@ export class FileSource implements Source {
   async run(sink: Sink, signal: AbortSignal): Promise<void> {
     // Rows still to come keep their windows open, however slowly a pipe delivers them.
     sink.setBacklog(FILE_PARTITION, Infinity);
-    for await (const batch of readBatches(this.path, this.columns, { ...this.options, signal })) await sink.push(batch);
+    const read = (content: Content): AsyncIterable<SourceBatch> => {
+      this.mayHaveLateLabels = !("table" in content);
+      return contentBatches(content, this.columns);
+    };
+    for await (const batch of readContent(this.path, this.columns, read, { ...this.options, signal }))
+      await sink.push(batch);
     if (!signal.aborted) sink.setBacklog(FILE_PARTITION, 0);
   }
 }
