@@ -4,7 +4,10 @@ import { isPresent } from "../../../support/outside.js";
 import type { Bench } from "../bench.js";
 import { atMost, comparing, inSeconds, row } from "../figures.js";
 import { streamModels } from "../models.js";
-import { here, measure } from "../processes.js";
+import { here, measure, sum } from "../processes.js";
+
+/** Both sides of the ratio come from one run, so a long audit gains little from being repeated. */
+const ENOUGH_SECONDS = 20;
 
 const CASES = [
   { name: "logistic regression", models: () => streamModels("logistic"), groups: "sex" },
@@ -29,9 +32,12 @@ export async function audit(bench: Bench) {
       rows.push(row(work, "skipped: ../shared/data is absent"));
       continue;
     }
-    const runs = await bench.repeat(async () => auditRun(await models(), groups));
+    const runs = [];
+    while (runs.length < bench.runs && sum(runs.map(({ total }) => total.seconds)) < ENOUGH_SECONDS)
+      runs.push(await auditRun(await models(), groups));
+    const note = runs.length < bench.runs ? `, ${runs.length} of ${bench.runs} runs` : "";
     const [ours, theirs] = [runs.map(({ total }) => total), runs.map(({ inside }) => inside)];
-    const compare = comparing({ ours, theirs, name: `in ${runs[0].runtime}` });
+    const compare = comparing({ ours, theirs, name: `in ${runs[0].runtime}${note}` });
     rows.push(compare(work, (run) => run.seconds, inSeconds, atMost(1.5)));
     rows.push(compare("… CPU time", (run) => run.cpuSeconds, inSeconds, atMost(1.5)));
   }
