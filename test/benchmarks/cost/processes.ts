@@ -75,6 +75,7 @@ export async function launch(command: string, args: string[]) {
     ended,
     kill,
     isRunning: () => isRunning,
+    hasChild: () => descendants(pid).length > 0,
     cpuSeconds: () => sum(family().map(cpuTicks)) / TICKS_A_SECOND,
     residentBytes: () => sum(family().map((member) => bytesOf(member, "VmRSS"))),
   };

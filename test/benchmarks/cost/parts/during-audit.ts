@@ -9,13 +9,14 @@ async function runWithAudit(bench: Bench) {
   const { baseline, retrained } = await streamModels("forest");
   // The stream's scores are not this model's, which is no reason to cut the audit short.
   const audit = { device: "cpu", checks: { "logged-scores": "off" } };
-  const settings = { baseline, modelRoots: [dirname(baseline)], audit };
+  // With no ledger built beforehand, the agent's only child is the audit, which builds its own.
+  const settings = { baseline, modelRoots: [dirname(baseline)], audit, triggers: { ledgers: false } };
   return withAgent(bench, await bench.topic(bench.events), settings, async (agent) => {
     await agent.until((read) => read >= warmUpOf(bench.events));
     const body = JSON.stringify({ model: "bench", version: "2", uri: retrained });
     const { id } = await agent.request("/v1/audits", { method: "POST", body });
     const current = () => agent.request(`/v1/audits/${id}`);
-    const start = await agent.until(async () => (await current()).state !== "queued");
+    const start = await agent.until(async () => agent.hasChild() || (await current()).state === "done");
     const end = await agent.until(async (read) => read >= bench.events || (await current()).state === "done");
     const { report } = await current();
     await agent.stop();
