@@ -12,11 +12,13 @@ async function runWithAudit(bench: Bench) {
   // With no ledger built beforehand, the agent's only child is the audit, which builds its own.
   const settings = { baseline, modelRoots: [dirname(baseline)], audit, triggers: { ledgers: false } };
   return withAgent(bench, await bench.topic(bench.events), settings, async (agent) => {
-    await agent.until((read) => read >= warmUpOf(bench.events));
+    // Asked for at once, since a busy agent takes a while to start it. It waits for the reference by itself.
+    await agent.until(() => true);
     const body = JSON.stringify({ model: "bench", version: "2", uri: retrained });
     const { id } = await agent.request("/v1/audits", { method: "POST", body });
     const current = () => agent.request(`/v1/audits/${id}`);
-    const start = await agent.until(async () => agent.hasChild() || (await current()).state === "done");
+    await agent.until(async () => agent.hasChild() || (await current()).state === "done");
+    const start = await agent.until((read) => read >= warmUpOf(bench.events));
     const end = await agent.until(async (read) => read >= bench.events || (await current()).state === "done");
     const { report } = await current();
     await agent.stop();
