@@ -15,7 +15,7 @@ import { type Config, DEFAULT_ADDRESS } from "../config/schema.js";
 import { VALUATION_MODEL, VALUATIONS_PER_WINDOW } from "../demo/bystanders.js";
 import { LOAN_MODELS } from "../demo/loan-simulator.js";
 import { openInBrowser } from "../demo/open-browser.js";
-import { DEMO_MODEL, EVENTS_PER_WINDOW } from "../demo/story.js";
+import { DEMO_AUDIT, DEMO_MODEL, EVENTS_PER_WINDOW } from "../demo/story.js";
 import { plainLogger, untilInterrupted } from "../output/terminal.js";
 import { type Agent, startAgent } from "../service/agent.js";
 
@@ -26,8 +26,7 @@ export async function demoCommand(configure: ConfigSource): Promise<void> {
       [DEMO_MODEL]: { baseline: LOAN_MODELS[1] },
       [VALUATION_MODEL]: { window: VALUATIONS_PER_WINDOW, referenceEvents: 5 * VALUATIONS_PER_WINDOW },
     },
-    // Small samples, and none of the slowest check, keep the wait to a few seconds.
-    audit: { rows: 60, ledger: { rows: 40 }, examples: 2, checks: { "shap-fragility": "off" } },
+    audit: DEMO_AUDIT,
     retention: { summaries: 24, predictions: 5 * EVENTS_PER_WINDOW },
   });
   // Simulated events must never reach a real agent's state or consumer group, nor page anyone.

@@ -4,6 +4,15 @@ import type { Scenario } from "./loan-simulator.js";
 export const DEMO_MODEL = "loan";
 export const EVENTS_PER_WINDOW = 1000;
 
+/** Small samples, and none of the slowest check, keep the wait to a few seconds. A linear model's rules are cheap. */
+export const DEMO_AUDIT = {
+  rows: 60,
+  ledger: { rows: 40 },
+  rules: { count: 16 },
+  examples: 2,
+  checks: { "shap-fragility": "off" },
+};
+
 export interface Chapter {
   readonly windows: number;
   readonly scenario: Scenario;

@@ -295,6 +295,9 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
       Object.keys(baseline.changes).length + Object.keys(candidate.changes).length,
     );
     await ui.see(`sex = ${GROUP}`, page.locator(".check[open]"));
+    const [{ rule, successor }] = checks.find(({ name }) => name === "rule-retention").examples;
+    const pair = await page.locator(".rule-pair").textContent();
+    for (const { text } of [...rule.conditions, rule.precision, successor.rule.precision]) expect(pair).toContain(text);
   }
 
   test("an audit goes from queued to its verdict, and its incident shows it too", async () => {
@@ -428,7 +431,7 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
     await expectAudit(await openReport("audit", [...models, "--data", dataFile("rows.jsonl", sent.slice(0, 600))], 1));
   });
 
-  test("explain --html shows counterfactuals, and SHAP values", async () => {
+  test("explain --html shows counterfactuals, SHAP values and rules", async () => {
     const args = ["--model", LOAN_MODELS[1], "--data", file("rows.jsonl"), "--rows", "1-2"];
     const [{ prediction, counterfactuals }] = (await openReport("explain", args)).explanations;
     const [before, after] = await ui.rowsOf(ui.card("Row 1"));
@@ -443,5 +446,9 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
     const [name, , effect] = (await ui.rowsOf(ui.card("Row 1")))[0];
     expect(Math.abs(shap.values[name])).toBe(Math.max(...Object.values(shap.values).map(Math.abs)));
     expect(Number(effect.replace("−", "-"))).toBeCloseTo(shap.values[name], 2);
+
+    const [{ rule }] = (await openReport("explain", [...args, "--method", "rule"])).explanations;
+    expect(rule.conditions.length).toBeGreaterThan(0);
+    for (const { text } of [...rule.conditions, rule.precision]) await ui.see(text, ui.card("Row 1"));
   });
 });

@@ -38,6 +38,7 @@ test.for([
     });
     await demo.untilPrinted(/keeps serving/);
     expect(demo.output().match(/ALERT, \w+/g)).toEqual(["ALERT, drift", "ALERT, fairness", "ALERT, audit"]);
+    expect(demo.output()).toMatch(/broken: +(accepted|refused) if .*savings is at /);
     expect((await fetch(`${demo.url}/assets/app.js`)).status).toBe(200);
     expect(await demo.kill("SIGINT")).toBe(0);
 

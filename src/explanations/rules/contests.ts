@@ -49,6 +49,7 @@ export async function contestsOf(model: Model, rule: DecisionRule, structure: St
   const upper = await labelOf([REACH]);
   let [low, high] = (await labelOf([-REACH])) === upper ? [-Infinity, -Infinity] : [-REACH, REACH];
   for (let middle = (low + high) / 2; middle !== low && middle !== high; middle = (low + high) / 2) {
+    if (high - low < 1 / REACH) break;
     if ((await labelOf([middle])) === upper) high = middle;
     else low = middle;
   }

@@ -92,15 +92,17 @@ export function additiveCounter(
       const sets = profilesOf(feature).map((profile) => noWorse(profile, own, schema));
       return { feature, values: sayable(sets.reduce(intersect), own, schema, marginals[feature]), own };
     });
-    // The paper's gain over the worst value is ruled by outliers under real marginals, and agrees with this on its own.
-    const gainOverMean = ({ feature, own }: Condition): number => {
+    // In the order of the paper's gain over the worst value, deletion passes through its AXp. Outliers rule that gain,
+    // so ranges, which are our own, go by the gain over the mean.
+    const gainOf = ({ feature, own }: Condition): number => {
       const gains = rivals.map(({ profiles, binned }) => {
-        const mean = binned[1]([])[feature].reduce((sum, bin) => sum + (bin.share * (bin.worst + bin.best)) / 2, 0);
-        return (profiles.get(feature)?.leadAt(keyOf(own)) ?? 0) - mean;
+        const bins = binned[1]([])[feature];
+        const mean = bins.reduce((sum, { share, worst, best }) => sum + (share * (worst + best)) / 2, 0);
+        return (profiles.get(feature)?.leadAt(keyOf(own)) ?? 0) - (asRanges ? mean : bins[0].worst);
       });
       return Math.max(...gains);
     };
-    return ascendingBy(conditions, gainOverMean);
+    return ascendingBy(conditions, gainOf);
   };
 
   return { start, isCertain, precisionOf };

@@ -2,6 +2,7 @@
 import { adultAudit, adultQuality, backgroundError, groupTest } from "./fragility.js";
 import { cpuSeconds } from "./models.js";
 import { attributionsUnderRetrains, fragilityUnderRetrains, ledgerSurvival } from "./retrains.js";
+import { paperRules } from "./rules.js";
 
 const PARTS = {
   groups: groupTest,
@@ -11,6 +12,7 @@ const PARTS = {
   fragility: fragilityUnderRetrains,
   ledger: ledgerSurvival,
   attribution: attributionsUnderRetrains,
+  rules: paperRules,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
