@@ -67,11 +67,20 @@ test("one-hot columns of the file are one feature, with the rules of the declare
   const rulesOf = async (columns, settings) => {
     const audit = { device: "cpu", encoding: { columns: [{ feature: "income", scale: 1000 }, "late", ...columns] } };
     const { explanations } = await run("tree-encoded", { rows: "0-39", audit, ...settings });
-    return explanations.map(({ rule }) => [rule.conditions.map(({ feature }) => feature), rule.precision.low, rule.recent]);
+    return explanations.map(({ rule }) => [
+      rule.conditions.map(({ feature }) => feature),
+      rule.precision.low,
+      rule.recent,
+    ]);
   };
   const declared = await rulesOf([{ feature: "job", oneHot: jobs }]);
   expect(declared.flat(2)).toContain("job");
-  expect(await rulesOf(jobs.map((job) => `job_${job}`), { data })).toEqual(declared);
+  expect(
+    await rulesOf(
+      jobs.map((job) => `job_${job}`),
+      { data },
+    ),
+  ).toEqual(declared);
 });
 
 test.each([

@@ -20,7 +20,8 @@ export async function countedRule(
   counter: Counter,
   row: Row,
   { precision: least, conditions: form, minimal: wanted }: Omit<RuleSettings, "distribution">,
-  looser: (condition: Condition) => ValueSet[] = () => [],
+  looser: (condition: Condition) => ValueSet[],
+  enumerationMs = ENUMERATION_MS,
 ): Promise<Rule | null> {
   const holds: Holds = (conditions) =>
     least === 1
@@ -30,7 +31,7 @@ export async function countedRule(
   if (!(await holds(start))) return null;
 
   let conditions = await dropConditions(start.length > MOST_IN_TURN ? await dropWeakest(start, holds) : start, holds);
-  const endMs = Date.now() + ENUMERATION_MS;
+  const endMs = Date.now() + enumerationMs;
   const smallestOf = (among: readonly Condition[]): ReturnType<typeof smallestSubset> =>
     smallestSubset(among, conditions, holds, () => Date.now() > endMs);
   // With certainty, precision is monotone, so what is locally minimal is subset-minimal.

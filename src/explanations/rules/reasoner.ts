@@ -36,6 +36,8 @@ export interface Inquiry {
   readonly seed: number;
   /** Below 1, a search takes fewer draws or a coarser table. Its rules may be longer, but are as sure. */
   readonly effort?: number;
+  /** How long subsets may be tried for one row. */
+  readonly enumerationMs?: number;
   readonly deadline?: Deadline;
 }
 
@@ -91,7 +93,7 @@ export async function reasonerOf(inquiry: Inquiry): Promise<Reasoner> {
     tier: isAdditive || isEnsemble ? "bounded" : "exact",
     async find(row, label) {
       deadline?.check();
-      const rule = await countedRule(counterOf(label), row, settings, looser);
+      const rule = await countedRule(counterOf(label), row, settings, looser, inquiry.enumerationMs);
       if (rule !== null) return isEnsemble ? { ...rule, minimal: null } : rule;
       const conditions = used.map((feature) => pinned(row, feature));
       return { conditions, precision: exactly(1), isCertain: true, minimal: null };

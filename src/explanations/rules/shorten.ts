@@ -48,7 +48,10 @@ export async function smallestSubset(
 }
 
 function* subsetsOf<Item>(items: readonly Item[], size: number): Generator<Item[]> {
-  if (size === 0) return yield [];
+  if (size === 0) {
+    yield [];
+    return;
+  }
   for (let last = items.length - 1; last >= size - 1; last--)
     for (const rest of subsetsOf(items.slice(0, last), size - 1)) yield [...rest, items[last]];
 }

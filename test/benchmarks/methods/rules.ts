@@ -32,6 +32,8 @@ async function withRules(name, count, use) {
       marginals: marginalsOf(table.rows, distribution),
       settings: { precision, minimal, conditions: "values" },
       seed: 1,
+      // The budget is wall-clock time, which a busy machine would use up.
+      enumerationMs: Infinity,
     });
     const [rules, start] = [[], cpuSeconds()];
     for (const [i, row] of rows.entries()) rules.push(await reasoner.find(row, labels[i]));

@@ -37,7 +37,8 @@ function onThresholds(structure, { features, rows }) {
     if (isLeaf(node)) return;
     const { feature, sides } = node;
     for (const key of sides.flatMap(({ values }) => values.flat()))
-      if (features[feature].kind === "numeric" && Math.abs(key) !== LARGEST) ends.set(`${feature} ${key}`, [feature, valueOf(key)]);
+      if (features[feature].kind === "numeric" && Math.abs(key) !== LARGEST)
+        ends.set(`${feature} ${key}`, [feature, valueOf(key)]);
     for (const { next } of sides) visit(next);
   };
   structure.trees?.forEach(visit);
@@ -60,27 +61,29 @@ async function expectSameDecisions(model, table, decision) {
   return structure;
 }
 
-test.each([
-  ["tree", "trees", numbers],
-  ["tree", "trees", numbers, { threshold: 0.55 }],
-  ["tree", "trees", numbers, { threshold: 0.3, positive: "0" }],
-  ["tree-three", "trees", numbers],
-  ["tree-gaps", "trees", only("income", "debt", "late", "cards", "savings")],
-  ["tree-regression", "trees", numbers, { threshold: 1 }],
-  ["tree-pipeline", "trees", people],
-  ["tree-ordinal", "trees", people],
-  ["tree-encoded", "trees", people, {}, ENCODING],
-  ["forest", "trees", numbers, { threshold: 0.7123 }],
-  ["boosting", "trees", numbers, { threshold: 0.7 }],
-  ["bernoulli", "additive", numbers],
-  ["gaussian", "additive", numbers, { threshold: 0.8 }],
-  ["gaussian-three", "additive", numbers],
-  ["multinomial", "additive", only("late", "cards")],
-  ["categorical", "additive", only("late", "cards")],
-  ["logistic-pipeline", "additive", people, { threshold: 0.2 }],
-  ["logistic-three", "additive", numbers],
-  ["linear-regression", "additive", numbers, { threshold: 1 }],
-].map(([name, kind, records, decision = {}, encoding]) => ({ name, kind, records, decision, encoding })))(
+test.each(
+  [
+    ["tree", "trees", numbers],
+    ["tree", "trees", numbers, { threshold: 0.55 }],
+    ["tree", "trees", numbers, { threshold: 0.3, positive: "0" }],
+    ["tree-three", "trees", numbers],
+    ["tree-gaps", "trees", only("income", "debt", "late", "cards", "savings")],
+    ["tree-regression", "trees", numbers, { threshold: 1 }],
+    ["tree-pipeline", "trees", people],
+    ["tree-ordinal", "trees", people],
+    ["tree-encoded", "trees", people, {}, ENCODING],
+    ["forest", "trees", numbers, { threshold: 0.7123 }],
+    ["boosting", "trees", numbers, { threshold: 0.7 }],
+    ["bernoulli", "additive", numbers],
+    ["gaussian", "additive", numbers, { threshold: 0.8 }],
+    ["gaussian-three", "additive", numbers],
+    ["multinomial", "additive", only("late", "cards")],
+    ["categorical", "additive", only("late", "cards")],
+    ["logistic-pipeline", "additive", people, { threshold: 0.2 }],
+    ["logistic-three", "additive", numbers],
+    ["linear-regression", "additive", numbers, { threshold: 1 }],
+  ].map(([name, kind, records, decision = {}, encoding]) => ({ name, kind, records, decision, encoding })),
+)(
   "scikit-learn's $name decides as the runtime does, with $decision",
   async ({ name, kind, records, decision, encoding }) => {
     const { model, table } = await open(made(`${name}.onnx`), records, encoding);
@@ -109,16 +112,15 @@ test("the structure follows a model whose classes are put in another's order", a
   await expectSameDecisions(reordered, table, {});
 });
 
-test.each([
-  [made("tree-products.onnx"), numbers, "it has the operator ReduceProd"],
-  [fixture("mlp.onnx"), numbers, "it has the operator Relu"],
-  [made("forest.onnx"), numbers, "it is an ensemble of 5 trees", 1],
-  // Its last step multiplies by a constant, which is no link that we know.
-  [exported("xgboost-poisson"), tables.numbers, "disagrees with ONNX Runtime on 30 of 30 rows"],
-].map(([path, records, reason, mostTrees = Infinity]) => ({ path, records, reason, mostTrees })))(
-  "a model is left unread when $reason",
-  async ({ path, records, reason, mostTrees }) => {
-    const { model } = await open(path, records);
-    expect(await model.structure(mostTrees)).toEqual({ kind: "unread", reason: expect.stringContaining(reason) });
-  },
-);
+test.each(
+  [
+    [made("tree-products.onnx"), numbers, "it has the operator ReduceProd"],
+    [fixture("mlp.onnx"), numbers, "it has the operator Relu"],
+    [made("forest.onnx"), numbers, "it is an ensemble of 5 trees", 1],
+    // Its last step multiplies by a constant, which is no link that we know.
+    [exported("xgboost-poisson"), tables.numbers, "disagrees with ONNX Runtime on 30 of 30 rows"],
+  ].map(([path, records, reason, mostTrees = Infinity]) => ({ path, records, reason, mostTrees })),
+)("a model is left unread when $reason", async ({ path, records, reason, mostTrees }) => {
+  const { model } = await open(path, records);
+  expect(await model.structure(mostTrees)).toEqual({ kind: "unread", reason: expect.stringContaining(reason) });
+});
