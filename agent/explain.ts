@@ -13,6 +13,7 @@ import { spelledAs } from "../src/pipeline/model-reference.js";
 import type { Config, ModelConfig } from "./config/schema.js";
 import { type ExplainData, readExplainData } from "./explain-data.js";
 import { readReferences } from "./read-rows.js";
+import { samplerFiles } from "./sampler-files.js";
 
 /** Explains the configured rows of a file, in the calling process. */
 export async function explainFromConfig(
@@ -27,6 +28,8 @@ export async function explainFromConfig(
     throw new InputError(`To explain takes an ONNX file and rows of a data file. Add ${absent.join(" and ")}.`);
   }
   checkCombination(settings);
+  const { paths, ...sigmas } = await samplerFiles(settings.method === "psce" ? settings.psce : undefined);
+  const files = [settings.model, ...paths];
   onProgress?.("reading", 0);
   const data = await readExplainData(path, settings.rows, config, logger);
   const own = config.model(data.sample.model);
@@ -37,10 +40,10 @@ export async function explainFromConfig(
   const options = {
     device: own.audit.device,
     kinds: own.kinds,
-    encodings: [own.audit.encoding],
+    encodings: files.map(() => own.audit.encoding),
     protected: own.protected,
   };
-  const loaded = await loadOnnxModels([settings.model], batch, options);
+  const loaded = await loadOnnxModels(files, batch, options);
   try {
     const { models, table, device, runtime } = loaded;
     for (const note of loaded.notes) logger.warn({}, note);
@@ -50,6 +53,7 @@ export async function explainFromConfig(
       rule: { positive: own.positive, threshold: own.threshold, favourable: own.audit.favourable },
       space: spaceOf(table, models, constraintsOf(own, batch)),
       features: table.features,
+      supplied: { ...sigmas, ensemble: models.slice(1) },
       reference: rowsBetween(table.rows, 0, referenceCount),
       rows: data.chosen.flatMap(({ number, line }) => {
         const index = indexOfLine.get(line);

@@ -1,5 +1,5 @@
 // A whole audit in the calling process. The agent runs it only inside a worker.
-import { closeModels, loadOnnxModels, type LoadOptions } from "../../connectors/onnx/load-models.js";
+import { closeModels, type LoadedModels, loadOnnxModels } from "../../connectors/onnx/load-models.js";
 import { readOnnxFile } from "../../connectors/onnx/onnx-file.js";
 import { FASTER_RUNTIME_ADVICE } from "../../connectors/onnx/runtime.js";
 import { CHECKS } from "../../src/audit/checks.js";
@@ -10,6 +10,8 @@ import { modeOf } from "../../src/audit/policy.js";
 import type { AuditReport, AuditStep, CheckResult } from "../../src/audit/report.js";
 import { runCheck } from "../../src/audit/run-checks.js";
 import { Deadline } from "../../src/counterfactuals/deadline.js";
+import type { Supplied } from "../../src/counterfactuals/psce/samplers/choose.js";
+import { samplerFiles } from "../sampler-files.js";
 import type { AuditJob, LedgerJob } from "./messages.js";
 
 export interface AuditObserver {
@@ -38,10 +40,10 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
     const summary = "There are no rows to audit the models on.";
     return { format: 1, verdict: "inconclusive", summary, device: null, checks: [], steps };
   }
-  const loaded = await timed("load models", () => loadOnnxModels(paths, job.rows, loadOptionsOf(job)));
+  const loaded = await timed("load models", () => loadWithSamplerFiles(job, paths));
   try {
-    const { models, table, device, runtime } = loaded;
-    const input = { ...job, baseline: models[0], candidate: models[1], table };
+    const { models, table, device, runtime, supplied } = loaded;
+    const input = { ...job, baseline: models[0], candidate: models[1], table, supplied };
     const context = await timed("score rows", () => prepareContext(input, deadline));
     const checks: CheckResult[] = [];
     for (const check of CHECKS) {
@@ -63,19 +65,27 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
  */
 export async function buildLedgerFile(job: LedgerJob): Promise<Ledger> {
   const deadline = deadlineOf(job);
-  const loaded = await loadOnnxModels([job.baseline], job.rows, loadOptionsOf(job));
+  const loaded = await loadWithSamplerFiles(job, [job.baseline]);
   try {
     const [model] = loaded.models;
-    const input = { ...job, baseline: model, candidate: model, table: loaded.table };
+    const input = { ...job, baseline: model, candidate: model, table: loaded.table, supplied: loaded.supplied };
     return await buildLedger(await prepareContext(input, deadline));
   } finally {
     await closeModels(loaded);
   }
 }
 
-function loadOptionsOf({ settings, kinds, protected: names }: LedgerJob): LoadOptions {
+/** The versions come first among the models. An ensemble's members are read as the baseline is. */
+async function loadWithSamplerFiles(
+  { rows, settings, kinds, protected: names }: LedgerJob,
+  versions: readonly string[],
+): Promise<LoadedModels & { supplied: Supplied }> {
+  const hasLedger = modeOf("recourse-ledger", settings.checks) !== "off";
+  const { paths, ...sigmas } = await samplerFiles(hasLedger ? settings.ledger.psce : undefined);
   const { device, encoding, candidateEncoding = encoding } = settings;
-  return { device, kinds, protected: names, encodings: [encoding, candidateEncoding] };
+  const encodings = [...[encoding, candidateEncoding].slice(0, versions.length), ...paths.map(() => encoding)];
+  const loaded = await loadOnnxModels([...versions, ...paths], rows, { device, kinds, protected: names, encodings });
+  return { ...loaded, supplied: { ...sigmas, ensemble: loaded.models.slice(versions.length) } };
 }
 
 function deadlineOf({ settings }: LedgerJob): Deadline {

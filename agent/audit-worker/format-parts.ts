@@ -93,6 +93,7 @@ const TABLES: Readonly<Record<string, readonly TableColumn[] | undefined>> = {
   "recourse-ledger": [
     interval("safe advice broken (95% interval)", "broken", percent),
     interval("modest advice", "modestBroken", percent),
+    interval("PSCE advice", "psceBroken", percent),
   ],
   "shap-fragility": [
     interval("size of a flipping edit", "distanceChange", signedPercent),

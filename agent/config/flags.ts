@@ -2,6 +2,7 @@
 import { type Command, Option } from "commander";
 import { columnSettingsSchema } from "../../connectors/files/columns.js";
 import { METHODS } from "../../src/counterfactuals/explain-settings.js";
+import { SAMPLER_KINDS } from "../../src/counterfactuals/psce/settings.js";
 import { TRAIN_METHODS } from "../../src/training/settings.js";
 import { fileLayer } from "./file-layer.js";
 import { type Layer, mergeTrees, type Tree } from "./layer.js";
@@ -77,6 +78,16 @@ export const EXPLAIN_FLAGS: readonly Flag[] = [
   flag("--precision <share>", "explain.rule.precision", "how often a rule must hold (default: 0.95)", "number"),
   flag("--attributions <source>", "explain.attributions", "shap, to compare the counterfactuals with SHAP values"),
   flag("--costs-from-attributions", "explain.costsFromAttributions", "make the important features the cheap ones"),
+  flag("--sampler <name>", "explain.psce.sampler", `for psce: ${SAMPLER_KINDS.join(", ")} (default: by the model)`),
+  flag(
+    "--delta <number>",
+    "explain.psce.delta",
+    "for psce: aim for a probability of 1 − delta (default: 0.05)",
+    "number",
+  ),
+  flag("--dropout <rate>", "explain.psce.dropout", "for psce: the dropout rate of the network's training", "number"),
+  flag("--sigmas <file>", "explain.psce.sigmas", "for psce: JSON file of a Bayesian network's standard deviations"),
+  flag("--ensemble <files>", "explain.psce.ensemble", "for psce: ONNX files of retrains of the model", "list"),
   flag("--reference <file>", "reference", "rows that give the ranges and what is usual (default: those of --data)"),
   // Here --model is the ONNX file, so a column of model names can be set only in the configuration file.
   ...COLUMN_FLAGS.filter(({ setting }) => setting !== "columns.model"),

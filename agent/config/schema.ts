@@ -84,6 +84,9 @@ export const PATH_SETTINGS: readonly string[] = [
   "candidate",
   "data",
   "explain.model",
+  ...["explain.psce", "audit.ledger.psce", "models.*.audit.ledger.psce"].flatMap((section) =>
+    ["sigmas", "candidateSigmas", "ensemble.*"].map((key) => `${section}.${key}`),
+  ),
   "train.model",
   "train.out",
   "modelRoots.*",

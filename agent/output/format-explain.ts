@@ -31,7 +31,10 @@ function rowLines(explanation: Explanation): string[] {
   if (counterfactuals.length === 0) return [heading, "  No change that alters this was found. There may still be one."];
   return [
     heading,
-    ...counterfactuals.map((found) => `  ${advice(features, found)}`),
+    ...counterfactuals.flatMap((found) => [
+      `  ${advice(features, found)}`,
+      ...(found.safety ? [`    ${found.safety.summary}`] : []),
+    ]),
     ...(diversity
       ? [`  Two of these have ${percent(1 - diversity.unsharedChanges)} of their changes in common, on average.`]
       : []),
@@ -97,7 +100,7 @@ function summaryLines(report: ExplainReport): string[] {
     lines.push(`${method === "shap" ? "Mean absolute SHAP value" : "Mean change, as a share of the spread"}: ${list}.`);
   }
   if (typeof agreement === "number") lines.push(`Agreement with the attributions (cosine): ${rounded(agreement)}.`);
-  return [...lines, ran];
+  return [...lines, ...(report.psce?.summary ?? []), ran];
 }
 
 function largestFirst(values: Readonly<Record<string, number>>): [string, number][] {

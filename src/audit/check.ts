@@ -1,4 +1,5 @@
 import type { Deadline } from "../counterfactuals/deadline.js";
+import type { Supplied } from "../counterfactuals/psce/samplers/choose.js";
 import type { Space } from "../counterfactuals/space.js";
 import type { Columns } from "../events/column-batch.js";
 import type { Decider, Decisions } from "../models/decider.js";
@@ -33,6 +34,8 @@ export interface AuditContext {
   readonly deadline: Deadline;
   /** The advice that was stored while the baseline was live. */
   readonly ledger?: Ledger;
+  /** The files that the ledger's sampler takes. */
+  readonly supplied?: Supplied;
 }
 
 export type Finding = Omit<CheckResult, "name">;

@@ -26,6 +26,7 @@ export interface AuditInput {
   readonly threshold?: number;
   readonly settings: AuditSettings;
   readonly ledger?: Ledger;
+  readonly supplied?: AuditContext["supplied"];
 }
 
 /** @throws InputError when a setting does not fit the rows or the models. */
@@ -63,6 +64,20 @@ export async function prepareContext(input: AuditInput, deadline: Deadline): Pro
     .filter((row) => !Number.isNaN(baseline.decisions.margins[row]) && !Number.isNaN(candidate.decisions.margins[row]))
     .sort((a, b) => keys[a] - keys[b]);
   const order = Array.from(new Random(settings.seed).indices(scored.length), (index) => scored[index]);
-  const [{ outputs }, { ledger }] = [rows, input];
-  return { baseline, candidate, table, outputs, positive, threshold, order, groups, space, settings, deadline, ledger };
+  const [{ outputs }, { ledger, supplied }] = [rows, input];
+  return {
+    baseline,
+    candidate,
+    table,
+    outputs,
+    positive,
+    threshold,
+    order,
+    groups,
+    space,
+    settings,
+    deadline,
+    ledger,
+    supplied,
+  };
 }

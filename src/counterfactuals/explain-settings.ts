@@ -1,13 +1,14 @@
 // The settings of `explain`. The agent's configuration imports this file, so it depends on zod alone.
 import { z } from "zod";
 import { ruleSettingsSchema } from "../explanations/rules/settings.js";
+import { psceSettingsSchema } from "./psce/settings.js";
 
 const BASELINES = ["nearest", "random", "proto", "numgrad"] as const;
-export const METHODS = ["counterfactual", "mcce", "shap", "rule", ...BASELINES] as const;
+export const METHODS = ["counterfactual", "psce", "mcce", "shap", "rule", ...BASELINES] as const;
 export type Method = (typeof METHODS)[number];
 
 /** Names that the command line reserves. */
-const PLANNED = ["psce", "tvae", "diffusion", "deduce", "expected-grad-cam", "fei", "graph"];
+const PLANNED = ["tvae", "diffusion", "deduce", "expected-grad-cam", "fei", "graph"];
 
 const methodSchema = z.enum(METHODS, {
   error: ({ input }) =>
@@ -61,6 +62,7 @@ export const explainSettingsSchema = z.strictObject({
     .default(10_000)
     .describe("For mcce and random: how many rows to draw for each row."),
   restore: z.boolean().default(true).describe("For mcce: undoes the changes that a drawn row does not need."),
+  psce: psceSettingsSchema.prefault({}).describe("For psce: the set to reach, and the sampler of weights."),
   background: z
     .int()
     .min(1)

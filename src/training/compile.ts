@@ -1,5 +1,5 @@
 // Turns a function of tensors into WebAssembly, and takes its gradients. jax-js does both.
-import { jit, numpy as np, valueAndGrad } from "@jax-js/jax";
+import { jit, numpy as np, valueAndGrad, vmap } from "@jax-js/jax";
 import { Tensor } from "./tensor.js";
 import { mapLeaves, type Values, type WithLeaves } from "./values.js";
 
@@ -62,6 +62,11 @@ export function differentiate<Point, Result extends { readonly loss: Tensor }>(
   };
   const [[, result], gradient] = valueAndGrad(withRest, { hasAux: true })(unwrap(point));
   return { ...(wrap(result) as Result), gradient: wrap(gradient) as Point };
+}
+
+/** Inside a compiled function: `run` on each entry of the first axis of `stacked`, traced once, and stacked again. */
+export function eachOf(stacked: readonly Tensor[], run: (entries: Tensor[]) => Tensor): Tensor {
+  return new Tensor(vmap((arrays: np.Array) => unwrap(run(wrap(arrays) as Tensor[])))(unwrap(stacked)));
 }
 
 // jax-js takes the same nests of lists and records. They are typed as single arrays, which spares its recursive types.

@@ -107,6 +107,11 @@ export class Tensor {
     return this.through((x) => x.reshape(shape));
   }
 
+  /** With its first two axes exchanged. */
+  swapped(): Tensor {
+    return this.through((x) => np.moveaxis(x, 0, 1));
+  }
+
   /** Entries start … end − 1 of the last axis. */
   columns(start: number, end: number): Tensor {
     return this.through((x) => x.slice(...this.shape.slice(1).map((): [] => []), [start, end]));

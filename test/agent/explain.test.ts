@@ -24,7 +24,7 @@ function run(model, records, { audit, explain: own, ...settings } = {}) {
     data: settings.data ?? fileOf(linesOf(records)),
     rows: "0-11",
     audit: { device: "cpu", ...audit },
-    explain: { candidates: 300, ...own },
+    explain: { candidates: 300, psce: { steps: 25, retries: 0, vaeEpochs: 2 }, ...own },
     ...settings,
   });
 }

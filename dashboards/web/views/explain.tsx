@@ -28,7 +28,7 @@ function outcomeOf({ prediction, score }: Decided): string {
 }
 
 export function ExplainView({ report }: { report: ExplainReport }): VNode {
-  const { method, explanations, importance, device, runtime } = report;
+  const { method, explanations, importance, psce, device, runtime } = report;
   const offset = useOffset();
   const firsts = explanations.flatMap(({ counterfactuals }) => counterfactuals?.at(0) ?? []);
   const mean = (values: readonly number[]): number | null =>
@@ -73,6 +73,13 @@ export function ExplainView({ report }: { report: ExplainReport }): VNode {
           <Tile title="Cost" value={shown(mean(firsts.map(({ cost }) => cost)))} note="on average" />
         </dl>
       )}
+      {psce && (
+        <Card title="Safety under other weights">
+          {psce.summary.map((line) => (
+            <p>{line}</p>
+          ))}
+        </Card>
+      )}
       {Object.values(importance).some(Boolean) && (
         <Card title={title} note={note}>
           <Bars title="Importance" values={importance} />
@@ -113,7 +120,7 @@ function Row(explanation: Explanation): VNode {
   const variants = counterfactuals.map((found, place) => ({
     label: counterfactuals.length > 1 ? `After, option ${place + 1}` : "After",
     changes: Object.fromEntries(found.changed.map((name) => [name, found.features[name]])),
-    outcome: `${outcomeOf(found)}, at a cost of ${number(found.cost)}`,
+    outcome: `${outcomeOf(found)}, at a cost of ${number(found.cost)}${found.safety ? `. ${found.safety.summary}` : ""}`,
   }));
   const none = variants.length === 0 && "No change that alters the prediction was found. There may still be one.";
   return (

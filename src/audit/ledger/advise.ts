@@ -48,7 +48,7 @@ export async function safeAdvice(
   return new Map(carried.map((answer, i) => [helped[i], answer]));
 }
 
-function problemOf({ baseline, space, table, settings, deadline }: LedgerContext, margin: number): Problem {
+export function problemOf({ baseline, space, table, settings, deadline }: LedgerContext, margin: number): Problem {
   const { seed, maxEvaluations } = settings;
   return {
     decider: withMargin(baseline.decider, margin),

@@ -17,13 +17,17 @@ export function assessLedger(
   { group, suffix, leeway }: Scope,
 ): Assessment {
   const scored = all.filter(({ entry }, index) => (group ? group.members[index] === 1 : !entry.topUp));
-  const [safe, modest, minimal] = (["safeHolds", "modestHolds", "minimalHolds"] as const).map((kind): Share => ({
+  const kinds = ["safeHolds", "modestHolds", "psceHolds", "minimalHolds"] as const;
+  const [safe, modest, psce, minimal] = kinds.map((kind): Share => ({
     hits: scored.filter((outcomes) => outcomes[kind] === false).length,
     trials: scored.filter((outcomes) => outcomes[kind] !== null).length,
   }));
-  const prices = scored.flatMap(({ entry }) =>
-    entry.safe && entry.minimal ? [entry.safe.cost / Math.min(entry.minimal.cost, entry.safe.cost)] : [],
-  );
+  const priceOf = (kind: "safe" | "psce"): number =>
+    median(
+      scored.flatMap(({ entry: { [kind]: own, minimal: cheapest } }) =>
+        own && cheapest ? [own.cost / Math.min(cheapest.cost, own.cost)] : [],
+      ),
+    );
   const metrics = metricsOf({
     rows: scored.length,
     tested: safe.trials,
@@ -32,15 +36,16 @@ export function assessLedger(
     modestTested: modest.trials,
     modestBroken: clopperPearson(modest),
     minimalBroken: clopperPearson(minimal),
-    priceOfSafety: median(prices),
+    priceOfSafety: priceOf("safe"),
+    ...(ledger.psce && { psceTested: psce.trials, psceBroken: clopperPearson(psce), priceOfPsce: priceOf("psce") }),
   });
   const { minRows, ledger: settings } = context.settings;
   if (scored.length < minRows) return { remarks: [tooFew(scored.length, `refused rows${suffix}`, minRows)], metrics };
 
-  const judge = (share: Share, margin: string, limit: number, key: string): Remark => {
+  const judge = (share: Share, advice: string, limit: number, key: string): Remark => {
     const broken = clopperPearson(share);
     const sentence =
-      `Of ${share.trials} refused rows${suffix} that follow the baseline's advice with a ${margin} margin, the ` +
+      `Of ${share.trials} refused rows${suffix} that follow the baseline's ${advice}, the ` +
       `candidate refuses ${share.hits}: ${withInterval(broken, percent)}`;
     return remarkOn(gradeRise(broken, 1 - (1 - limit) ** leeway), sentence, `ledger.limits.${key}`);
   };
@@ -50,9 +55,13 @@ export function assessLedger(
   const remarks: Remark[] = [
     safe.trials < minRows
       ? { status: "inconclusive", text: tooLittle }
-      : judge(safe, "safety", safeLimit(context, ledger), "broken"),
+      : judge(safe, "advice with a safety margin", safeLimit(context, ledger), "broken"),
   ];
-  if (modest.trials >= minRows) remarks.push(judge(modest, "modest", settings.limits.modestBroken, "modestBroken"));
+  if (modest.trials >= minRows)
+    remarks.push(judge(modest, "advice with a modest margin", settings.limits.modestBroken, "modestBroken"));
+  if (ledger.psce && psce.trials >= minRows) {
+    remarks.push(judge(psce, "PSCE advice", safeLimit(context, ledger), "broken"));
+  }
   return { remarks, metrics };
 }
 

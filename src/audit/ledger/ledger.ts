@@ -5,6 +5,7 @@ import { type Row, rowAt } from "../../models/rows.js";
 import { cellOf, cellsOf } from "../../models/table.js";
 import { sampleWithGroups } from "../shap/sample.js";
 import { type LedgerContext, minimalAdvice, safeAdvice } from "./advise.js";
+import { baselineSampler, psceAdvice, type PsceBasis } from "./psce-advice.js";
 import { modestMargin, safetyMargins } from "./safety-margin.js";
 
 export interface Advice {
@@ -25,6 +26,8 @@ export interface LedgerEntry {
   readonly safe: Advice | null;
   /** Advice with a smaller margin. Absent where none was found, and when the safe advice's margin is no larger. */
   readonly modest?: Advice;
+  /** Advice in the ⟨δ,ε⟩-set. Absent where none was found, and in a ledger of the kind `margin`. */
+  readonly psce?: Advice;
   /** The cheapest advice found, which sits on the boundary. It is shown for comparison and never judged. */
   readonly minimal: Advice | null;
 }
@@ -32,27 +35,30 @@ export interface LedgerEntry {
 /** It holds feature values: keep it out of logs, metrics and notifications. */
 export interface Ledger {
   readonly format: 1;
-  /** What makes the advice safe: a plain margin on the one model, with no distribution over weights behind it. */
-  readonly kind: "margin";
+  /** Every ledger has advice with a plain margin on the one model. `psce` adds advice that other weights accept too. */
+  readonly kind: "margin" | "psce";
+  readonly psce?: PsceBasis;
   readonly favourable: string;
   /** The margin that advice aims for. Null when the rows give no scale for one. */
   readonly margin: number | null;
   readonly entries: readonly LedgerEntry[];
 }
 
-/** The shares of the work that are done once the safe advice is found, and the modest. */
-const SAFE_SHARE = 0.45;
-const MODEST_SHARE = 0.75;
+/** The shares of the work that are done once the safe advice is found, the modest, and the cheapest. */
+const SAFE_SHARE = 0.35;
+const MODEST_SHARE = 0.6;
+const MINIMAL_SHARE = 0.8;
 
 /**
  * Gives advice to a sample of the rows that the baseline refuses. It never calls the candidate.
- * @throws OutOfTime when the context's deadline passes.
+ * @throws InputError when a stated sampler does not fit the baseline, and OutOfTime when the context's deadline passes.
  */
 export async function buildLedger(
   context: LedgerContext,
   onProgress: (fraction: number) => void = () => undefined,
 ): Promise<Ledger> {
   const { baseline, table, groups, settings } = context;
+  const sampler = await baselineSampler(context);
   const margins = safetyMargins(baseline, settings.ledger.delta);
   const refused = context.order.filter((row) => baseline.decisions.accepted[row] === 0);
   const { overall, all } = sampleWithGroups(refused, groups, settings.ledger.rows, settings.minRows);
@@ -80,8 +86,14 @@ export async function buildLedger(
     }
   }
   const compared = origins.slice(0, overall.length).filter((origin) => safe.has(origin));
-  const cheapest = await minimalAdvice(context, compared, between(MODEST_SHARE, 1));
+  const cheapest = await minimalAdvice(context, compared, between(MODEST_SHARE, MINIMAL_SHARE));
   const minimal = new Map([...cheapest].map(([origin, found]) => [origin, adviceOf(origin, found, 0)]));
+  const margin = margins.at(0) ?? null;
+  const drawn =
+    sampler && margin !== null
+      ? await psceAdvice(context, origins, { sampler, margin }, between(MINIMAL_SHARE, 1))
+      : undefined;
+  const inSet = new Map([...(drawn?.answers ?? [])].map(([origin, found]) => [origin, adviceOf(origin, found, 0)]));
 
   const entries = origins.map((origin, i): LedgerEntry => ({
     features: cellsOf(table.features, origin),
@@ -89,7 +101,9 @@ export async function buildLedger(
     topUp: i >= overall.length,
     safe: safe.get(origin) ?? null,
     ...(modest.has(origin) && { modest: modest.get(origin) }),
+    ...(inSet.has(origin) && { psce: inSet.get(origin) }),
     minimal: minimal.get(origin) ?? null,
   }));
-  return { format: 1, kind: "margin", favourable: baseline.decider.favourable, margin: margins.at(0) ?? null, entries };
+  const kind = drawn ? ({ kind: "psce", psce: drawn.basis } as const) : ({ kind: "margin" } as const);
+  return { format: 1, ...kind, favourable: baseline.decider.favourable, margin, entries };
 }

@@ -3,8 +3,9 @@ import type { Group } from "../groups.js";
 import { findingOf } from "../remarks.js";
 import type { ExampleDecision } from "../report.js";
 import { assessLedger } from "./assess.js";
+import { type BoundLine, boundOf } from "./bound.js";
 import { type Advice, buildLedger, type Ledger, type LedgerEntry } from "./ledger.js";
-import { type ScoredEntry, scoreLedger, unknownFeatures } from "./score-ledger.js";
+import { followedPsce, type ScoredEntry, scoreLedger, unknownFeatures } from "./score-ledger.js";
 
 /** A refused row after it followed the advice, which the baseline accepts and the candidate does not. */
 export interface BrokenAdvice extends ExampleDecision {
@@ -30,15 +31,33 @@ export const recourseLedger: Check = {
       ...scored.flatMap(({ entry, safeHolds, modestHolds }) =>
         modestHolds === false && safeHolds !== false ? exampleOf(entry, entry.modest) : [],
       ),
+      ...scored.flatMap(({ entry, safeHolds, modestHolds, psceHolds }) =>
+        psceHolds === false && safeHolds !== false && modestHolds !== false ? exampleOf(entry, entry.psce) : [],
+      ),
     ];
+    const basis = await basisOf(context, ledger, scored);
     return {
       ...finding,
-      summary: [finding.summary, ...notes].join(" "),
-      metrics: { ...finding.metrics, margin: ledger.margin, stored: Number(ledger === context.ledger) },
+      summary: [finding.summary, ...notes, basis.text].join(" "),
+      metrics: {
+        ...finding.metrics,
+        ...basis.metrics,
+        margin: ledger.margin,
+        stored: Number(ledger === context.ledger),
+      },
       examples: examples.slice(0, settings.examples),
     };
   },
 };
+
+/** Names the sampler, and gives the bound where there is one. */
+async function basisOf(context: AuditContext, { psce }: Ledger, scored: readonly ScoredEntry[]): Promise<BoundLine> {
+  if (!psce) return { text: "Sampler: margin. Bound: not applicable to a plain margin.", metrics: {} };
+  const advised = followedPsce(context, scored);
+  const { text, metrics } = await boundOf(context, psce, advised);
+  const found = `PSCE advice for ${advised.count} of ${scored.length} rows, over ${psce.draws}`;
+  return { text: `Sampler: ${psce.sampler}, with ${found}. ${text}`, metrics };
+}
 
 function exampleOf({ features }: LedgerEntry, advice?: Advice | null): BrokenAdvice[] {
   if (!advice) return [];

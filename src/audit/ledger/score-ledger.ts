@@ -1,7 +1,7 @@
 // Follows a ledger's advice under both versions. The ledger may have been built on other rows, with other columns.
 import type { Cell } from "../../events/column.js";
 import { median } from "../../explanations/fragility/instability.js";
-import { columnOf, type Row, stackRows } from "../../models/rows.js";
+import { columnOf, type Row, type Rows, stackRows } from "../../models/rows.js";
 import type { Table } from "../../models/table.js";
 import type { AuditContext } from "../check.js";
 import type { Ledger, LedgerEntry } from "./ledger.js";
@@ -11,6 +11,7 @@ export interface ScoredEntry {
   /** Whether the candidate accepts the row once it has followed the advice. Null where that cannot be tested. */
   readonly safeHolds: boolean | null;
   readonly modestHolds: boolean | null;
+  readonly psceHolds: boolean | null;
   readonly minimalHolds: boolean | null;
 }
 
@@ -21,7 +22,7 @@ const MARGIN_TOLERANCE = 1e-3;
 export async function scoreLedger(context: AuditContext, { entries }: Ledger): Promise<ScoredEntry[]> {
   const { baseline, candidate, table } = context;
   const encode = encoderOf(table);
-  const outcomesOf = async (kind: "safe" | "modest" | "minimal"): Promise<(boolean | null)[]> => {
+  const outcomesOf = async (kind: "safe" | "modest" | "psce" | "minimal"): Promise<(boolean | null)[]> => {
     const testable = entries.flatMap((entry, index) => {
       const advice = entry[kind];
       const row = advice && encode({ ...entry.features, ...advice.changes });
@@ -41,12 +42,25 @@ export async function scoreLedger(context: AuditContext, { entries }: Ledger): P
     return outcomes;
   };
   const [safe, modest, minimal] = [await outcomesOf("safe"), await outcomesOf("modest"), await outcomesOf("minimal")];
+  const psce = await outcomesOf("psce");
   return entries.map((entry, index) => ({
     entry,
     safeHolds: safe[index],
     modestHolds: modest[index],
+    psceHolds: psce[index],
     minimalHolds: minimal[index],
   }));
+}
+
+/** The rows that followed the PSCE advice that could be tested. */
+export function followedPsce({ table }: AuditContext, scored: readonly ScoredEntry[]): Rows {
+  const encode = encoderOf(table);
+  const tested = scored.filter(({ psceHolds }) => psceHolds !== null);
+  const rows = tested.map(({ entry }) => encode({ ...entry.features, ...entry.psce?.changes }));
+  return stackRows(
+    rows.filter((row) => row !== null),
+    table.rows.width,
+  );
 }
 
 /** The features that the candidate reads and the ledger knows nothing of. */

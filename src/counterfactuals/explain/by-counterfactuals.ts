@@ -8,12 +8,13 @@ import { allGenerators } from "../generators.js";
 import { costsFromImportances } from "../importances.js";
 import { mcce } from "../mcce/mcce.js";
 import { awayFrom } from "../outcomes.js";
+import type { Safety } from "../psce/report.js";
 import { repriced } from "../space.js";
 import { type ExplainTask, inGroups, type Subject } from "./task.js";
 
 export interface Answers {
   /** Best first, by the method's own ranking. */
-  readonly found: readonly (Counterfactual & { readonly drawn?: Row })[];
+  readonly found: readonly (Counterfactual & { readonly drawn?: Row; readonly safety?: Safety })[];
   readonly factors?: readonly number[];
 }
 
@@ -22,6 +23,7 @@ export function explainByCounterfactuals(
   task: ExplainTask,
   subjects: readonly Subject[],
   importances: ReadonlyMap<Row, readonly number[]>,
+  own?: typeof bySearching,
 ): Promise<Map<Row, Answers>> {
   const { model, rule, space, reference, settings, search } = task;
   const { target, method, candidates } = settings;
@@ -40,7 +42,7 @@ export function explainByCounterfactuals(
     (label, origins, onProgress) => {
       const decider =
         target === undefined ? awayFrom(model, rule, label) : deciderOf(model, { ...rule, favourable: label });
-      return (method === "mcce" ? byDrawing : bySearching)(task, { ...shared, decider, onProgress }, origins);
+      return (own ?? (method === "mcce" ? byDrawing : bySearching))(task, { ...shared, decider, onProgress }, origins);
     },
   );
 }

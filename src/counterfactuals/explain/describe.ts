@@ -18,7 +18,7 @@ export async function describeAnswers(
 ): Promise<Pick<Explanation, "counterfactuals" | "diversity" | "ranking">> {
   const rows = found.map(({ row }) => row);
   const outcomes = await outcomesOf(model, rule, stackRows(rows, space.length));
-  const counterfactuals = found.map(({ row, cost, drawn }, i): ExplainedCounterfactual => {
+  const counterfactuals = found.map(({ row, cost, drawn, safety }, i): ExplainedCounterfactual => {
     const sizes = sizesOf(space, origin, row);
     const agreement = importances && agreementOf(importances, sizes);
     return {
@@ -28,6 +28,7 @@ export async function describeAnswers(
       changed: space.filter((_, j) => sizes[j] > 0).map(({ name }) => name),
       gower: mean(sizes),
       ...(drawn && { drawn: cellsOf(drawn), gowerToData: gowerToNearest(space, reference, row) }),
+      ...(safety && { safety }),
       ...(agreement && { agreement: { ...agreement, cosine: finiteOrNull(agreement.cosine) } }),
     };
   });

@@ -7,6 +7,7 @@ import { suggest } from "../../suggest.js";
 import { cosine, sizesOf } from "../changes.js";
 import { outcomesOf } from "../outcomes.js";
 import { explainByCounterfactuals } from "./by-counterfactuals.js";
+import { psceExplainer } from "./by-psce.js";
 import { explainByRules } from "./by-rules.js";
 import { explainByShap } from "./by-shap.js";
 import { describeAnswers } from "./describe.js";
@@ -49,7 +50,8 @@ export async function explainRows(task: ExplainTask): Promise<Findings> {
 
   const subjects = scored.filter(({ label }) => label !== target);
   const importances = await importancesOf(task, subjects);
-  const answers = await explainByCounterfactuals(task, subjects, importances);
+  const psce = settings.method === "psce" ? await psceExplainer(task) : undefined;
+  const answers = await explainByCounterfactuals(task, subjects, importances, psce?.search);
   const explanations: Explanation[] = [];
   for (const [i, origin] of origins.entries()) {
     const own = answers.get(origin);
@@ -61,7 +63,12 @@ export async function explainRows(task: ExplainTask): Promise<Findings> {
   );
   const importance = meanVector(space, moves);
   const agreement = finiteOrNull(cosine(meanVector(space, [...importances.values()]), importance));
-  return { explanations, importance: byFeature(space, importance), ...(settings.attributions && { agreement }) };
+  return {
+    explanations,
+    importance: byFeature(space, importance),
+    ...(settings.attributions && { agreement }),
+    ...(psce && { psce: psce.summarise([...answers.values()]) }),
+  };
 }
 
 /** The target in the model's own spelling. */

@@ -3,6 +3,7 @@ import type { Cell } from "../../events/column.js";
 import type { StatedRule } from "../../explanations/rules/report.js";
 import type { Diversity } from "../diversity.js";
 import type { Method } from "../explain-settings.js";
+import type { PsceSummary, Safety } from "../psce/report.js";
 
 export type Cells = Readonly<Record<string, Cell>>;
 export type ByFeature = Readonly<Record<string, number>>;
@@ -25,6 +26,8 @@ export interface ExplainedCounterfactual extends Decided {
   readonly drawn?: Cells;
   /** With mcce: Gower's distance to the closest real row. */
   readonly gowerToData?: number;
+  /** With psce. */
+  readonly safety?: Safety;
   /** With attributions. */
   readonly agreement?: { readonly cosine: number | null; readonly rank: number };
 }
@@ -65,6 +68,7 @@ export interface Findings {
   readonly agreement?: number | null;
   /** With rules of the statistical tier: why the model could not be counted. */
   readonly sampledBecause?: string;
+  readonly psce?: PsceSummary;
 }
 
 export interface ExplainReport extends Findings {

@@ -6,6 +6,7 @@ import type { FeatureSchema } from "../../profile/schema.js";
 import { finiteOrNull, mean } from "../../stats/descriptive.js";
 import type { ExplainSettings } from "../explain-settings.js";
 import type { Outcome } from "../outcomes.js";
+import type { Supplied } from "../psce/samplers/choose.js";
 import type { Space } from "../space.js";
 import type { ByFeature, Cells, Decided } from "./report.js";
 
@@ -15,6 +16,8 @@ export interface ExplainTask {
   readonly space: Space;
   readonly features: readonly FeatureSchema[];
   readonly reference: Rows;
+  /** For psce. */
+  readonly supplied?: Supplied;
   readonly rows: readonly { readonly number: number; readonly origin: Row }[];
   readonly cellsOf: (row: Row) => Cells;
   readonly settings: ExplainSettings;

@@ -1,6 +1,7 @@
 // The figures of docs/audit-methods.md: npm run bench:methods [-- PART ...]. It exits 1 when a requirement is missed.
 import { adultAudit, adultQuality, backgroundError, groupTest } from "./fragility.js";
 import { cpuSeconds } from "./models.js";
+import { psceAsInThePaper, psceAtItsDefaults } from "./psce.js";
 import { attributionsUnderRetrains, fragilityUnderRetrains, ledgerSurvival } from "./retrains.js";
 import { paperRules } from "./rules.js";
 
@@ -10,6 +11,8 @@ const PARTS = {
   adult: adultAudit,
   background: backgroundError,
   fragility: fragilityUnderRetrains,
+  psce: psceAsInThePaper,
+  "psce-defaults": psceAtItsDefaults,
   ledger: ledgerSurvival,
   attribution: attributionsUnderRetrains,
   rules: paperRules,
