@@ -74,12 +74,13 @@ export async function samplerOf(kind: SamplerKind, source: SamplerSource): Promi
   if (kind === "ensemble") {
     return ensemble.length > 0 ? ensembleSampler(model, ensemble) : "it needs other ONNX files. List them as ensemble";
   }
-  if (kind === "forest" && !model.structure) return "it is not made of trees";
-  const { network, reason } = kind === "forest" ? { network: undefined, reason: undefined } : await networkOf(model);
-  if (reason !== undefined) return reason.replace(model.name, "it").replace(/\.$/, "");
+  const opened = kind === "forest" ? undefined : await networkOf(model);
+  if (opened && opened.network === undefined) return opened.reason.replace(model.name, "it").replace(/\.$/, "");
+  if (!opened && !model.structure) return "it is not made of trees";
   const rows = await scoredRows(model, sampleRows(reference, MOST_ROWS, 1));
   if (rows.count === 0) return "it can score none of the reference rows";
-  if (network === undefined) return forestSampler(model, rows);
+  if (!opened) return forestSampler(model, rows);
+  const { network } = opened;
   if (kind === "laplace") {
     const { trainingRows = reference.count, priorPrecision } = settings;
     return (await import("./laplace.js")).laplaceSampler(network, rows, { trainingRows, priorPrecision });
