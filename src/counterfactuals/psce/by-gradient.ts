@@ -10,7 +10,7 @@ import { descend } from "./descent.js";
 import { membershipOf, type SafeSet } from "./membership.js";
 import { type Objective, objectiveOf, termsOf } from "./objective.js";
 import type { DrawnNetwork } from "./sampler.js";
-import { aimOf, BATCH } from "./samplers/drawn-network.js";
+import { aimOf, batchOf } from "./samplers/drawn-network.js";
 import type { PsceSettings } from "./settings.js";
 
 /** How many of a row's iterates are screened at a time, and how many may be put to the fresh draws. */
@@ -34,12 +34,13 @@ export async function findByGradient(
   const answers = origins.map((): Answer | undefined => undefined);
   const isOpen = (i: number): boolean => !answers[i]?.membership.inSet;
   const { steps, iterate } = settings;
+  const size = batchOf(objective.network);
   const firstPause = iterate === "last" ? steps : FIRST_PAUSE;
   for (let attempt = 0; attempt <= settings.retries; attempt++) {
     const open = [...origins.keys()].filter(isOpen);
     const descent = { objective, aim: aimOf(set.target), terms: termsOf(settings, 0.5 ** attempt), steps, firstPause };
-    for (let start = 0; start < open.length; start += BATCH) {
-      const places = open.slice(start, start + BATCH);
+    for (let start = 0; start < open.length; start += size) {
+      const places = open.slice(start, start + size);
       const batch = places.map((i) => origins[i]);
       for (const iterates of descend(problem, batch, descent)) {
         const untried = iterates.map((rows, i) => (isOpen(places[i]) ? rows : []));

@@ -8,7 +8,7 @@ import type { Problem } from "../generator.js";
 import { LATENT } from "./autoencoder.js";
 import type { Objective } from "./objective.js";
 import { RelaxedRow } from "./relaxed-row.js";
-import { type Aim, batchAt } from "./samplers/drawn-network.js";
+import { type Aim, batchAt, batchOf } from "./samplers/drawn-network.js";
 
 export interface Descent {
   readonly objective: Objective;
@@ -31,7 +31,7 @@ export function* descend(
   { objective, aim, terms, steps, firstPause }: Descent,
 ): Generator<Row[][], void> {
   const { coding } = objective.network;
-  const coded = batchAt(encodeRows(coding, stackRows(origins, problem.space.length)), 0);
+  const coded = batchAt(encodeRows(coding, stackRows(origins, problem.space.length)), 0, batchOf(objective.network));
   const anchors = objective.anchorsOf(coded);
   const adam = new Adam(zeros(...coded.shape), RATE);
   const partOf = ({ data }: Values, i: number): Float32Array => data.subarray(i * coding.width, (i + 1) * coding.width);

@@ -29,6 +29,8 @@ export interface Sampler {
 /** A network whose weights are drawn on the host and applied inside a compiled function. */
 export interface DrawnNetwork {
   readonly coding: RowCoding;
+  /** Rows in each call, where the usual batch would waste too much on a few rows. */
+  readonly batch?: number;
   noiseOf(random: Random, draws: number): Values[];
   /** Draws by rows by classes. */
   logitsOf(coded: Tensor, noise: readonly Tensor[]): Tensor;

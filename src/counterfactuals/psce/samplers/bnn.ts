@@ -12,7 +12,9 @@ import type { Sigmas } from "../settings.js";
 import { chancesThrough } from "./drawn-network.js";
 
 /** Each is drawn anew ten times a step. */
-export const MOST_BNN_WEIGHTS = 250_000;
+const MOST_BNN_WEIGHTS = 250_000;
+/** Every draw has products of its own, so a row costs far more than a call does. */
+const BATCH = 16;
 
 /** Gives a clause where it cannot be made. @param rows Rows that the model can score. */
 export function bnnSampler(network: Network, rows: Rows, given: Sigmas): Sampler | string {
@@ -44,6 +46,7 @@ export function bnnSampler(network: Network, rows: Rows, given: Sigmas): Sampler
     layers.map((_, i) => ({ weights: leaves[2 * i], bias: leaves[2 * i + 1] }));
   const gradients: DrawnNetwork = {
     coding,
+    batch: BATCH,
     noiseOf: (random, draws) =>
       means.map(({ shape, data }, leaf) =>
         filled([draws, ...shape], (i) => data[i % data.length] + sigmas[leaf].data[i % data.length] * random.normal()),

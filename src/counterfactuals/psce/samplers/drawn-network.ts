@@ -8,7 +8,7 @@ import type { DrawnNetwork, Sampler } from "../sampler.js";
 import type { Target } from "../target.js";
 
 /** One size for every call, so that it is compiled once and a row's answer does not depend on the other rows. */
-export const BATCH = 128;
+const USUAL_BATCH = 128;
 const DRAWS_PER_CALL = 50;
 const OUT_OF_THE_RACE = -1e30;
 
@@ -37,15 +37,20 @@ function logSumExp(logits: Tensor): Tensor {
   return below.exp().sum(-1).log().add(highest);
 }
 
+export function batchOf({ batch }: DrawnNetwork): number {
+  return batch ?? USUAL_BATCH;
+}
+
 /** The rows from `start` on, with the last repeated to fill a batch. */
-export function batchAt(values: Values, start: number): Values {
+export function batchAt(values: Values, start: number, batch: number): Values {
   return takeRows(
     values,
-    Array.from({ length: BATCH }, (_, i) => Math.min(start + i, values.shape[0] - 1)),
+    Array.from({ length: batch }, (_, i) => Math.min(start + i, values.shape[0] - 1)),
   );
 }
 
 export function chancesThrough(network: DrawnNetwork): Sampler["chances"] {
+  const batch = batchOf(network);
   const run = compile(({ coded, noise, aim }: { coded: Tensor; noise: Tensor[]; aim: Aim<Tensor> }) =>
     logChances(network.logitsOf(coded, noise), aim).exp(),
   );
@@ -55,10 +60,10 @@ export function chancesThrough(network: DrawnNetwork): Sampler["chances"] {
     for (let first = 0; first < count; first += DRAWS_PER_CALL) {
       const noise = network.noiseOf(random, DRAWS_PER_CALL);
       const draws = Math.min(DRAWS_PER_CALL, count - first);
-      for (let start = 0; start < rows.count; start += BATCH) {
-        const { data } = run({ coded: batchAt(coded, start), noise, aim });
-        chances.slice(start, start + BATCH).forEach((own, i) => {
-          for (let draw = 0; draw < draws; draw++) own[first + draw] = Math.min(1, data[draw * BATCH + i]) || 0;
+      for (let start = 0; start < rows.count; start += batch) {
+        const { data } = run({ coded: batchAt(coded, start, batch), noise, aim });
+        chances.slice(start, start + batch).forEach((own, i) => {
+          for (let draw = 0; draw < draws; draw++) own[first + draw] = Math.min(1, data[draw * batch + i]) || 0;
         });
       }
     }

@@ -1,6 +1,6 @@
 // Whole models as the draws: several files, or the one model alone, which leaves a plain margin.
 import type { Model } from "../../../models/model.js";
-import { networkOf } from "../../../models/network.js";
+import { type Network, networkOf } from "../../../models/network.js";
 import type { DrawnNetwork, Sampler } from "../sampler.js";
 import { chancesIn, hasProbabilities } from "../target.js";
 
@@ -46,7 +46,7 @@ function chancesOver(members: readonly Model[]): Sampler["chances"] {
 
 async function gradientsOf(members: readonly Model[]): Promise<DrawnNetwork | undefined> {
   if (members.length > MOST_DIFFERENTIATED || !members.every(hasProbabilities)) return undefined;
-  const networks = [];
+  const networks: Network[] = [];
   for (const member of members) {
     const { network } = await networkOf(member);
     if (network === undefined) return undefined;

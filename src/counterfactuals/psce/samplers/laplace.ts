@@ -106,7 +106,8 @@ function precisionOf(inputs: Values, logits: Values, outputs: number, options: L
         for (const i of active) {
           const [line, start, factor] = [lower[k * (width + 1) + i], l * (width + 1), curvature * a[i]];
           const end = l === k ? i : width;
-          for (let at = 0; at < active.length && active[at] <= end; at++) line[start + active[at]] += factor * a[active[at]];
+          for (let at = 0; at < active.length && active[at] <= end; at++)
+            line[start + active[at]] += factor * a[active[at]];
         }
       }
     }
