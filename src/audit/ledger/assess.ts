@@ -60,7 +60,8 @@ export function assessLedger(
   if (modest.trials >= minRows)
     remarks.push(judge(modest, "advice with a modest margin", settings.limits.modestBroken, "modestBroken"));
   if (ledger.psce && psce.trials >= minRows) {
-    remarks.push(judge(psce, "PSCE advice", safeLimit(context, ledger), "broken"));
+    // It leads, so that the one line of a pass names the sampler.
+    remarks.unshift(judge(psce, `PSCE advice (sampler: ${ledger.psce.sampler})`, safeLimit(context, ledger), "broken"));
   }
   return { remarks, metrics };
 }

@@ -203,7 +203,7 @@ describe("the ledger of a logistic model", async () => {
   test("with swapped labels, loses everything and calls the bound vacuous", async () => {
     expect(await audit("swapped")).toMatchObject({
       status: "fail",
-      summary: expect.stringMatching(/PSCE advice, the candidate refuses 30.*: vacuous/),
+      summary: expect.stringMatching(/PSCE advice \(sampler: laplace\), the candidate refuses 30.*: vacuous/),
       metrics: { psceBroken: 1 },
     });
   });
