@@ -1,7 +1,8 @@
 import type { AuditReport } from "../src/audit/report.js";
 import { InputError } from "../src/errors.js";
+import type { ColumnBatch } from "../src/events/column-batch.js";
 import type { Logger } from "../src/logger.js";
-import { runAuditInWorker, type WorkerOptions } from "./audit-worker/run-in-worker.js";
+import { type AuditJob, runAuditInWorker, type WorkerOptions } from "./audit-worker/run-in-worker.js";
 import type { Config } from "./config/schema.js";
 import { readOneModel } from "./read-rows.js";
 
@@ -19,8 +20,12 @@ export async function auditFromConfig(
     );
   }
   const { rows } = await readOneModel(data, config, logger);
+  return runAuditInWorker(auditJobOf(config, rows, baseline, candidate), options);
+}
+
+export function auditJobOf(config: Config, rows: ColumnBatch, baseline: string, candidate: string): AuditJob {
   const { kinds, positive, threshold, audit: settings, protected: names } = config.model(rows.model);
-  const job = {
+  return {
     baseline,
     candidate,
     rows,
@@ -30,5 +35,4 @@ export async function auditFromConfig(
     settings,
     protected: names ?? [...rows.attributes.keys()],
   };
-  return runAuditInWorker(job, options);
 }

@@ -115,7 +115,7 @@ function joinRows(
   return { batch: { ...joined, features }, referenceCount: reference.length, indexOfLine };
 }
 
-function constraintsOf({ audit, protected: names }: ModelConfig, rows: ColumnBatch): Constraints {
+export function constraintsOf({ audit, protected: names }: ModelConfig, rows: ColumnBatch): Constraints {
   const guarded = audit.changeProtected ? [] : (names ?? [...rows.attributes.keys()]);
   // An attribute is no input of the model, so it stays as it is anyway.
   const immutable = [...audit.immutable, ...guarded].filter(

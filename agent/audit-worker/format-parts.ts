@@ -86,6 +86,20 @@ const TABLES: Readonly<Record<string, readonly TableColumn[] | undefined>> = {
   "protected-flips": FLIPS,
   "irrelevant-flips": FLIPS,
   "perturbation-flips": FLIPS,
+  robustness: [
+    move("flips under PGD", "PgdFlips", finePercent),
+    interval("points (95% interval)", "pgdFlipsDifference", signedPoints),
+    move("under FGSM", "FgsmFlips", finePercent),
+    move("accuracy under PGD", "PgdAccuracy", finePercent),
+    move("protected attribution", "ProtectedShare", finePercent),
+  ],
+  plausibility: [
+    move("distance to real rows (IP)", "Implausibility", rounded),
+    interval("change (95% interval)", "implausibilityChange", signedPercent),
+    interval("among real rows", "realImplausibility", rounded),
+    move("MMD (IP*)", "Mmd", (value) => value.toFixed(3)),
+    interval("difference", "mmdDifference", (value) => value.toFixed(3)),
+  ],
   "attribution-change": [
     interval("largest change in ExCIR", "largestExcirChange", (value) => value.toFixed(2)),
     interval("in MCIR, nats", "largestInformationChange", (value) => value.toFixed(2)),

@@ -2,4 +2,6 @@ import type { TrainMethod } from "../../src/training/settings.js";
 import type { Trainer } from "./trainer.js";
 
 /** Each is imported only when it runs. */
-export const TRAINERS: Readonly<Partial<Record<TrainMethod, () => Promise<Trainer>>>> = {};
+export const TRAINERS: Readonly<Partial<Record<TrainMethod, () => Promise<Trainer>>>> = {
+  counterfactual: async () => (await import("./counterfactual.js")).trainCounterfactual,
+};

@@ -3,14 +3,17 @@ import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { type GraphProto, type TensorProto, TensorProto_DataLocation } from "onnx-buf";
 import { InputError } from "../../src/errors.js";
 
-/** Moves weights kept in sibling files into the graph, since both runtimes are handed bytes, not a path. */
-export async function inlineExternalWeights(graph: GraphProto, modelPath: string): Promise<void> {
+/** Moves weights kept in sibling files into the graph, since both runtimes are handed bytes, not a path. Gives those files. */
+export async function inlineExternalWeights(graph: GraphProto, modelPath: string): Promise<string[]> {
+  const files = new Set<string>();
   for (const tensor of tensorsOf(graph)) {
     if (tensor.dataLocation !== TensorProto_DataLocation.EXTERNAL) continue;
     tensor.rawData = await readWeights(tensor, modelPath);
+    files.add(resolve(dirname(modelPath), tensor.externalData.findLast(({ key }) => key === "location")?.value ?? ""));
     tensor.dataLocation = TensorProto_DataLocation.DEFAULT;
     tensor.externalData = [];
   }
+  return [...files];
 }
 
 function* tensorsOf(graph: GraphProto): Generator<TensorProto> {

@@ -64,7 +64,9 @@ const ELEMENT_TYPES = new Map<number, ElementType>([
 ]);
 
 /** The file as it was exported, with any weights that it keeps beside it. */
-export async function readOnnxModel(path: string): Promise<{ model: ModelProto; graph: GraphProto }> {
+export async function readOnnxModel(
+  path: string,
+): Promise<{ model: ModelProto; graph: GraphProto; weightFiles: string[] }> {
   const model = parse(await readBytes(path));
   const graph = model?.graph;
   if (!model || !graph || graph.output.length === 0 || fedInputs(graph).length === 0) {
@@ -73,8 +75,7 @@ export async function readOnnxModel(path: string): Promise<{ model: ModelProto; 
         `CatBoost's save_model(format="onnx") or torch.onnx.export.`,
     );
   }
-  await inlineExternalWeights(graph, path);
-  return { model, graph };
+  return { model, graph, weightFiles: await inlineExternalWeights(graph, path) };
 }
 
 /** @throws InputError with the reason and the way out when the file is not a tabular ONNX model. */

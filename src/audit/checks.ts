@@ -5,7 +5,9 @@ import { irrelevantFlips, perturbationFlips, protectedFlips } from "./flips/flip
 import { recourseLedger } from "./ledger/recourse-ledger.js";
 import { loggedScores } from "./logged-scores.js";
 import { performance } from "./performance/performance.js";
+import { plausibility } from "./plausibility/plausibility.js";
 import { costOfRecourse } from "./recourse/cost-of-recourse.js";
+import { robustness } from "./robustness/robustness.js";
 import { ruleRetention } from "./rules/rule-retention.js";
 import { shapFragility } from "./shap/shap-fragility.js";
 
@@ -17,9 +19,11 @@ export const CHECKS: readonly Check[] = [
   protectedFlips,
   irrelevantFlips,
   perturbationFlips,
+  robustness,
   attributionChange,
   ruleRetention,
   recourseLedger,
   shapFragility,
   costOfRecourse,
+  plausibility,
 ];

@@ -44,6 +44,11 @@ export const CHECK_POLICIES = {
     effort: 0.5,
     nextStep: "Look for overfitting: regularise the model or give it more rows.",
   },
+  robustness: {
+    mode: "enforced",
+    effort: 1,
+    nextStep: "Regularise the model, or fine-tune it with plumbline train.",
+  },
   "attribution-change": {
     mode: "enforced",
     effort: 2,
@@ -68,6 +73,11 @@ export const CHECK_POLICIES = {
     mode: "enforced",
     effort: 8,
     nextStep: "See in the examples which changes no longer help.",
+  },
+  plausibility: {
+    mode: "enforced",
+    effort: 0.2,
+    nextStep: "Look in the examples of cost-of-recourse for advice that nobody could follow.",
   },
 } as const satisfies Record<string, CheckPolicy>;
 

@@ -4,6 +4,7 @@ import { encodingSchema } from "../models/encoding.js";
 import { attributionChangeSettingsSchema } from "./attribution/settings.js";
 import { ledgerSettingsSchema } from "./ledger/settings.js";
 import { modesSchema } from "./policy.js";
+import { robustnessSettingsSchema } from "./robustness/settings.js";
 import { ruleRetentionSettingsSchema } from "./rules/settings.js";
 import { shapSettingsSchema } from "./shap/settings.js";
 
@@ -36,6 +37,11 @@ const limitsSchema = z.strictObject({
     .positive()
     .default(1)
     .describe("Largest tolerated widening of the ratio of a group's typical cost to everyone else's."),
+  implausibilityIncrease: z
+    .number()
+    .positive()
+    .default(0.15)
+    .describe("Largest tolerated relative rise in the distance from counterfactuals to real rows of their class."),
   decisionsChanged: share.default(0.2).describe("Largest tolerated share of rows whose decision changes."),
   acceptanceShift: share.default(0.05).describe("Largest tolerated move, either way, in the share of rows accepted."),
   disparityIncrease: share
@@ -96,6 +102,7 @@ export const auditSettingsSchema = z.strictObject({
     .describe("The min and max that recourse may move a numeric feature to. By default, those of the rows."),
   irrelevant: featureNames.describe("Features that should have no bearing on a decision."),
   flips: flipsSchema.prefault({}).describe("How the three flip checks vary the rows."),
+  robustness: robustnessSettingsSchema.prefault({}).describe("The robustness check."),
   attribution: attributionChangeSettingsSchema.prefault({}).describe("The attribution-change check."),
   rules: ruleRetentionSettingsSchema.prefault({}).describe("The rule-retention check."),
   ledger: ledgerSettingsSchema.prefault({}).describe("The recourse-ledger check."),

@@ -16,14 +16,18 @@ const OUT_OF_THE_RACE = 1e30;
 
 const compiled = new WeakMap<Network, (input: { coded: Values; wanted: Values }) => Leads>();
 
-export function leadsOf(network: Network, coded: Values, classIndex: number): Leads {
+/** @param classes One for all rows, or one for each. */
+export function leadsOf(network: Network, coded: Values, classes: number | ArrayLike<number>): Leads {
   const run = compiled.get(network) ?? compileLeads(network);
   compiled.set(network, run);
   const [count, width] = coded.shape;
-  const wanted = oneHot(new Array<number>(BATCH).fill(classIndex), network.classCount);
   const leads = { logits: zeros(count, network.classCount), gradient: zeros(count, width) };
   for (let start = 0; start < count; start += BATCH) {
     const rows = Array.from({ length: BATCH }, (_, i) => Math.min(start + i, count - 1));
+    const wanted = oneHot(
+      rows.map((row) => (typeof classes === "number" ? classes : classes[row])),
+      network.classCount,
+    );
     const part = run({ coded: takeRows(coded, rows), wanted });
     for (const key of ["logits", "gradient"] as const) {
       const columns = leads[key].shape[1];
@@ -31,6 +35,10 @@ export function leadsOf(network: Network, coded: Values, classIndex: number): Le
     }
   }
   return leads;
+}
+
+export function leadOf(logits: Float32Array, classIndex: number): number {
+  return logits[classIndex] - Math.max(...logits.filter((_, k) => k !== classIndex));
 }
 
 function compileLeads(network: Network): (input: { coded: Values; wanted: Values }) => Leads {

@@ -29,6 +29,12 @@ export function oneHot(indices: ArrayLike<number>, classCount: number): Values {
   return filled([indices.length, classCount], (i) => Number(indices[Math.floor(i / classCount)] === i % classCount));
 }
 
+/** A view of one entry of the first axis. */
+export function rowOf({ shape, data }: Values, index: number): Float32Array {
+  const width = data.length / shape[0];
+  return data.subarray(index * width, (index + 1) * width);
+}
+
 /** Copies the chosen entries of the first axis. */
 export function takeRows({ shape, data }: Values, indices: ArrayLike<number>): Values {
   const taken = zeros(indices.length, ...shape.slice(1));

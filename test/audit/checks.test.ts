@@ -28,6 +28,7 @@ describe.each(CHECKS)("$name", (check) => {
   const run = (candidate, { settings, ...options } = {}) =>
     runOn(check, needsIncome(50), candidate, {
       records: recordsOf(200),
+      hasGradients: check.name === "robustness",
       settings: { ...QUICK, ...settings },
       ...options,
     });

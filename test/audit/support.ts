@@ -20,12 +20,26 @@ export const needsIncome =
     (income - least) / 10;
 
 export function contextOf(baseline, candidate, options = {}) {
-  const { records = applicants(600), attributes, settings, deadline = new Deadline(), overrides, ...rest } = options;
+  const {
+    records = applicants(600),
+    attributes,
+    settings,
+    deadline = new Deadline(),
+    overrides,
+    hasGradients,
+    ...rest
+  } = options;
   const rows = batchOf(records, { attributes });
   const table = tableOf(rows.features, rows.length, new Map());
+  const gradientsOf = (logOdds) => {
+    const network = async () => ({
+      network: (await import("../support/plain-network.js")).linearNetwork(table, logOdds),
+    });
+    return hasGradients ? { network } : {};
+  };
   const input = {
-    baseline: modelOf(table, baseline),
-    candidate: modelOf(table, candidate, overrides),
+    baseline: modelOf(table, baseline, gradientsOf(baseline)),
+    candidate: modelOf(table, candidate, { ...gradientsOf(candidate), ...overrides }),
     rows,
     table,
     kinds: new Map(),

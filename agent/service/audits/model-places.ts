@@ -18,10 +18,14 @@ export function rootsOf(model: string, config: Config): string[] {
   const roots = [
     ...(config.modelRoots ?? [...(baseline === undefined ? [] : [dirname(baseline)]), "."]),
     ...folders.map(({ path }) => path),
-    // The folder that holds the first placeholder.
-    ...(pathTemplate === undefined ? [] : [dirname(pathTemplate.replace(/\{(model|version)\}.*/s, "name"))]),
+    ...(pathTemplate === undefined ? [] : [templateRoot(pathTemplate)]),
   ];
   return [...new Set(roots.map((root) => resolve(root)))];
+}
+
+/** The folder that holds the first placeholder. */
+export function templateRoot(pathTemplate: string): string {
+  return dirname(pathTemplate.replace(/\{(model|version)\}.*/s, "name"));
 }
 
 export function registryOf({ triggers: { mlflow }, modelHosts }: Config): Mlflow | undefined {

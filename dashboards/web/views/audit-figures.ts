@@ -21,6 +21,13 @@ const KNOWN: readonly (readonly [name: string, title: string, format: Format])[]
   ["Auc", "AUC", percent],
   ["Accepted", "Accepted", percent],
   ["Flips", "Decisions that flip", percent],
+  ["PgdFlips", "Decisions that PGD flips", percent],
+  ["FgsmFlips", "Decisions that FGSM flips", percent],
+  ["PgdAccuracy", "Accuracy under PGD", percent],
+  ["FgsmAccuracy", "Accuracy under FGSM", percent],
+  ["ProtectedShare", "Attribution on protected features", percent],
+  ["Implausibility", "Distance to real rows (IP)", number],
+  ["Mmd", "MMD from real rows (IP*)", number],
   ["Reliance", "Reliance on", percent],
   ["Excir", "ExCIR of", fixed],
   ["Information", "MCIR of", fixed],
@@ -38,7 +45,12 @@ const KNOWN: readonly (readonly [name: string, title: string, format: Format])[]
 export function inWords(name: string): string {
   const [figure, ...feature] = name.split(":");
   const words = figure.replace(/(?<=[a-z])[A-Z\d]/g, (first) => ` ${first.toLowerCase()}`).replaceAll("-", " ");
-  return capitalised([words.replace(/^shap/, "SHAP"), ...(feature.length > 0 ? [feature.join(":")] : [])].join(": "));
+  return capitalised(
+    [
+      words.replace(/^shap|\b(pgd|fgsm|mmd)\b/g, (short) => short.toUpperCase()),
+      ...(feature.length > 0 ? [feature.join(":")] : []),
+    ].join(": "),
+  );
 }
 
 export function pairsOf(metrics: Metrics): Pair[] {

@@ -1,9 +1,7 @@
 // Three checks with one question: does the candidate's decision flip more often under a change that should not matter?
-import { cellOf } from "../../models/table.js";
 import type { AuditContext, Check } from "../check.js";
-import { chooseExamples, exampleOf } from "../decision-examples.js";
+import { chooseExamples, flipExample } from "../decision-examples.js";
 import { type Assessment, findingOf, remarkOn, type Scope, skipped, tooFew, within } from "../remarks.js";
-import type { ExampleDecision } from "../report.js";
 import { compareShares, gradeShare, shareMetrics } from "../shares.js";
 import { shareMove } from "../wording.js";
 import { countFlips, type Flips, type Variation } from "./count-flips.js";
@@ -80,10 +78,4 @@ function assess({ settings }: AuditContext, scope: Scope, counted: readonly Flip
         ),
   );
   return { remarks, metrics: { rows: compared[0].count, ...shareMetrics("flips", compared[0]) } };
-}
-
-function flipExample(context: AuditContext, row: number, variant: ArrayLike<number>): ExampleDecision {
-  const example = exampleOf(context, row);
-  const cells = context.table.features.map((feature, j) => [feature.name, cellOf(feature, variant[j])] as const);
-  return { ...example, flippedBy: Object.fromEntries(cells.filter(([name, cell]) => cell !== example.features[name])) };
 }

@@ -31,7 +31,7 @@ export async function truthOf(context: AuditContext, labels: Column, { decider, 
 }
 
 /** By name, or else by side: labels often say "yes" where a model says 1. */
-function classOf(cell: number | string, classes: readonly string[]): number {
+export function classOf(cell: number | string, classes: readonly string[]): number {
   const [key, keys] = [classKey(cell), classes.map(classKey)];
   const named = keys.findIndex((name) => name === key || Number(name) === cell);
   if (named >= 0) return named;

@@ -4,8 +4,7 @@ import { assessRecourse, costsOf } from "./assess.js";
 import { assessCostGap } from "./cost-gap.js";
 import { examplesOf } from "./examples.js";
 import { assessPopulation } from "./population.js";
-import { sampleRefused } from "./sample.js";
-import { type RecoursePair, searchBoth } from "./search-both.js";
+import { type RecoursePair, searchSample } from "./search-both.js";
 
 /** Must people who are refused change more under the candidate than under the baseline before they are accepted? */
 export const costOfRecourse: Check = {
@@ -13,8 +12,7 @@ export const costOfRecourse: Check = {
   needs: ["labels"],
   async run(context, onProgress) {
     const { settings } = context;
-    const sample = sampleRefused(context);
-    const searched = await searchBoth(context, sample.all, onProgress);
+    const { sample, searched } = await searchSample(context, onProgress);
     const pairsOf = (rows: readonly number[]): RecoursePair[] => rows.flatMap((row) => searched.get(row) ?? []);
 
     const finding = findingOf(context, (scope) => {

@@ -3,12 +3,33 @@ import { type Counterfactual, findCounterfactuals, type Problem } from "../../co
 import { gradSearch } from "../../counterfactuals/grad-search.js";
 import { type Row, rowAt } from "../../models/rows.js";
 import type { AuditContext, Version } from "../check.js";
+import { type RecourseSample, sampleRefused } from "./sample.js";
 
 /** One row's cheapest known recourse under each version; null where none was found. */
 export interface RecoursePair {
   readonly origin: Row;
   readonly baseline: Counterfactual | null;
   readonly candidate: Counterfactual | null;
+}
+
+export interface SearchedSample {
+  readonly sample: RecourseSample;
+  readonly searched: ReadonlyMap<number, RecoursePair>;
+}
+
+const searches = new WeakMap<AuditContext, SearchedSample>();
+
+/** An audit searches its sample of refused rows once, however many checks ask. */
+export async function searchSample(
+  context: AuditContext,
+  onProgress: (fraction: number) => void,
+): Promise<SearchedSample> {
+  const known = searches.get(context);
+  if (known) return known;
+  const sample = sampleRefused(context);
+  const found = { sample, searched: await searchBoth(context, sample.all, onProgress) };
+  searches.set(context, found);
+  return found;
 }
 
 /** Searches the same rows with the same seeds on both versions. The result is keyed by row. */

@@ -13,6 +13,7 @@ import { builtOnce, REQUIREMENTS, runPython } from "../../support/python.js";
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const SOURCES = ["plant.py", "tasks.py", "oracles.py"].map(here);
+const BUILDS_ON = { plausibility: "cost-of-recourse" };
 
 /**
  * One result for each update. Every check's figures are saved under `saved`, and a check found there is not run again.
@@ -36,7 +37,9 @@ export async function auditCell({ data, family, seed }, { dataFolder, saved, onl
       // The budget is wall-clock time, which a busy machine would use up.
       timeBudgetSeconds: 3600,
       irrelevant: manifest.irrelevant,
-      checks: Object.fromEntries(CHECK_NAMES.filter((other) => other !== name).map((other) => [other, "off"])),
+      checks: Object.fromEntries(
+        CHECK_NAMES.filter((other) => other !== name && other !== BUILDS_ON[name]).map((other) => [other, "off"]),
+      ),
     }),
   });
 

@@ -1,4 +1,5 @@
 // The figures of docs/audit-methods.md: npm run bench:methods [-- PART ...]. It exits 1 when a requirement is missed.
+import { counterfactualTraining } from "./counterfactual-training.js";
 import { adultAudit, adultQuality, backgroundError, groupTest } from "./fragility.js";
 import { cpuSeconds } from "./models.js";
 import { psceAsInThePaper, psceAtItsDefaults } from "./psce.js";
@@ -16,6 +17,7 @@ const PARTS = {
   ledger: ledgerSurvival,
   attribution: attributionsUnderRetrains,
   rules: paperRules,
+  "counterfactual-training": counterfactualTraining,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
