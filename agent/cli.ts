@@ -16,6 +16,7 @@ import {
   COLUMN_FLAGS,
   DECISION_FLAGS,
   EXPLAIN_FLAGS,
+  GENERATOR_FLAGS,
   INIT_FLAGS,
   LISTEN_FLAG,
   REJECTED_FLAGS,
@@ -65,7 +66,14 @@ check.action(async (options: CheckOptions) =>
 
 const run = program.command("run").description("monitor events from Kafka and POST /v1/events");
 run.hook("preAction", keepHeapSmall);
-const configureRun = addFlags(run, [...RUN_FLAGS, ...WINDOW_FLAGS, ...DECISION_FLAGS, ...AUDIT_FLAGS, ...COLUMN_FLAGS]);
+const configureRun = addFlags(run, [
+  ...RUN_FLAGS,
+  ...WINDOW_FLAGS,
+  ...DECISION_FLAGS,
+  ...AUDIT_FLAGS,
+  ...GENERATOR_FLAGS,
+  ...COLUMN_FLAGS,
+]);
 run.action(async () => (await import("./commands/run.js")).runCommand(configureRun));
 
 const worker = program.command("audit-worker").description("run the audits of a group of replicas, as on a GPU node");
@@ -99,7 +107,13 @@ const audit = program
   .option("--markdown <file>", "also write the report as Markdown, for a pull request")
   .option("--junit <file>", "also write the report as JUnit XML")
   .option("--policy <file>", "YAML file of the audit's limits and settings");
-const configureAudit = addFlags(audit, [...AUDIT_FILE_FLAGS, ...AUDIT_FLAGS, ...DECISION_FLAGS, ...COLUMN_FLAGS]);
+const configureAudit = addFlags(audit, [
+  ...AUDIT_FILE_FLAGS,
+  ...AUDIT_FLAGS,
+  ...GENERATOR_FLAGS,
+  ...DECISION_FLAGS,
+  ...COLUMN_FLAGS,
+]);
 audit.action(async ({ json, html, markdown, junit, policy }: AuditOptions) =>
   (await import("./commands/audit.js")).auditCommand(configureAudit, { json, html, markdown, junit, policy }),
 );

@@ -3,6 +3,8 @@ import { FASTER_RUNTIME_ADVICE } from "../connectors/onnx/runtime.js";
 import { explainRows } from "../src/counterfactuals/explain/explain-rows.js";
 import type { Cells, ExplainReport, Explanation } from "../src/counterfactuals/explain/report.js";
 import type { ExplainSettings } from "../src/counterfactuals/explain-settings.js";
+import { bindFor } from "../src/counterfactuals/generative/binding.js";
+import { isDrawingMethod } from "../src/counterfactuals/generative/settings.js";
 import { type Constraints, spaceOf } from "../src/counterfactuals/space.js";
 import { InputError } from "../src/errors.js";
 import { type ColumnBatch, concatBatches, selectRows } from "../src/events/column-batch.js";
@@ -12,6 +14,7 @@ import { cellOf, type Table } from "../src/models/table.js";
 import { spelledAs } from "../src/pipeline/model-reference.js";
 import type { Config, ModelConfig } from "./config/schema.js";
 import { type ExplainData, readExplainData } from "./explain-data.js";
+import { generatorFor } from "./explain-generator.js";
 import { readReferences } from "./read-rows.js";
 import { samplerFiles } from "./sampler-files.js";
 
@@ -30,6 +33,7 @@ export async function explainFromConfig(
   checkCombination(settings);
   const { paths, ...sigmas } = await samplerFiles(settings.method === "psce" ? settings.psce : undefined);
   const files = [settings.model, ...paths];
+  const fitted = await generatorFor(settings, logger);
   onProgress?.("reading", 0);
   const data = await readExplainData(path, settings.rows, config, logger);
   const own = config.model(data.sample.model);
@@ -48,10 +52,12 @@ export async function explainFromConfig(
     const { models, table, device, runtime } = loaded;
     for (const note of loaded.notes) logger.warn({}, note);
     if (runtime === "onnxruntime-web") logger.warn({}, FASTER_RUNTIME_ADVICE);
+    const space = spaceOf(table, models, constraintsOf(own, batch));
     const findings = await explainRows({
       model: models[0],
       rule: { positive: own.positive, threshold: own.threshold, favourable: own.audit.favourable },
-      space: spaceOf(table, models, constraintsOf(own, batch)),
+      space,
+      generator: fitted && bindFor(fitted, table.features, space, models),
       features: table.features,
       supplied: { ...sigmas, ensemble: models.slice(1) },
       reference: rowsBetween(table.rows, 0, referenceCount),
@@ -87,8 +93,8 @@ function checkCombination({ method, attributions, costsFromAttributions, target 
       "Costs from attributions need attributions. Add --attributions shap, or set explain.attributions.",
     );
   }
-  if (costsFromAttributions && method === "mcce") {
-    throw new InputError("mcce ranks by the number of changes, not by cost. Use --method counterfactual.");
+  if (costsFromAttributions && isDrawingMethod(method)) {
+    throw new InputError(`${method} ranks by the number of changes, not by cost. Use --method counterfactual.`);
   }
 }
 

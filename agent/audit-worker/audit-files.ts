@@ -1,4 +1,5 @@
 // A whole audit in the calling process. The agent runs it only inside a worker.
+import { readGeneratorFile } from "../../connectors/files/generator-file.js";
 import { closeModels, type LoadedModels, loadOnnxModels } from "../../connectors/onnx/load-models.js";
 import { readOnnxFile } from "../../connectors/onnx/onnx-file.js";
 import { FASTER_RUNTIME_ADVICE } from "../../connectors/onnx/runtime.js";
@@ -7,6 +8,7 @@ import { conclude } from "../../src/audit/conclude.js";
 import { prepareContext } from "../../src/audit/context.js";
 import { buildLedger, type Ledger } from "../../src/audit/ledger/ledger.js";
 import { modeOf } from "../../src/audit/policy.js";
+import { generatorOf } from "../../src/audit/realistic/generator-path.js";
 import type { AuditReport, AuditStep, CheckResult } from "../../src/audit/report.js";
 import { runCheck } from "../../src/audit/run-checks.js";
 import { Deadline } from "../../src/counterfactuals/deadline.js";
@@ -40,10 +42,12 @@ export async function auditFiles(job: AuditJob, { onProgress, onStep }: AuditObs
     const summary = "There are no rows to audit the models on.";
     return { format: 1, verdict: "inconclusive", summary, device: null, checks: [], steps };
   }
+  const stored = generatorOf(job.settings);
+  const generator = stored === undefined ? undefined : await readGeneratorFile(stored, job.settings.realistic.method);
   const loaded = await timed("load models", () => loadWithSamplerFiles(job, paths));
   try {
     const { models, table, device, runtime, supplied } = loaded;
-    const input = { ...job, baseline: models[0], candidate: models[1], table, supplied };
+    const input = { ...job, baseline: models[0], candidate: models[1], table, supplied, generator };
     const context = await timed("score rows", () => prepareContext(input, deadline));
     const checks: CheckResult[] = [];
     for (const check of CHECKS) {

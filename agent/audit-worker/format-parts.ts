@@ -120,6 +120,13 @@ const TABLES: Readonly<Record<string, readonly TableColumn[] | undefined>> = {
     move("none found", "NotFound", percent),
     move("over the rest", "CostRatio", rounded),
   ],
+  "realistic-recourse": [
+    move("found", "Coverage", percent),
+    move("features changed", "Sparsity", rounded),
+    move("Gower", "Gower", rounded),
+    interval("still accepted (95% interval)", "stillAccepted", percent),
+    interval("disagreement", "disagreement", percent),
+  ],
 };
 
 /** A header, then everyone and each group. Empty when the check has nothing to tabulate. */

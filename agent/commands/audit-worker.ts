@@ -55,6 +55,8 @@ async function audit(shipped: ShippedJob, config: Config, signal: AbortSignal): 
       [job.baseline, sent.baseline],
       [job.candidate, sent.candidate],
     ];
+    if (job.settings.generator && sent.settings.generator)
+      paths.push([job.settings.generator, sent.settings.generator]);
     // The device is the one setting that belongs to this machine.
     const device = config.audit.device === "auto" ? job.settings.device : config.audit.device;
     const report = await runAuditInWorker({ ...job, settings: { ...job.settings, device } }, { signal });

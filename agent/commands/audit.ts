@@ -23,7 +23,7 @@ export async function auditCommand(configure: ConfigSource, options: AuditOption
   const config = policy === undefined ? configure() : withPolicy(configure(), policy);
   const { baseline, candidate, data } = config;
   for (const [name, file] of Object.entries({ html, markdown, junit }))
-    emptyReport(`--${name}`, file, [baseline, candidate, data, policy]);
+    emptyReport(`--${name}`, file, [baseline, candidate, data, policy, config.audit.generator]);
   const report = await withProgress((show) =>
     auditFromConfig(config, plainLogger, {
       onProgress: (step, fraction) => show(step, overallProgress(step, fraction)),

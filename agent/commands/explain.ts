@@ -8,7 +8,7 @@ import { plainLogger, print, withProgress } from "../output/terminal.js";
 
 export async function explainCommand(configure: ConfigSource, { json, html }: OutputOptions): Promise<void> {
   const config = configure();
-  emptyReport("--html", html, [config.explain.model, config.data]);
+  emptyReport("--html", html, [config.explain.model, config.explain.generator, config.data]);
   const report = await withProgress((onProgress) => explainFromConfig(config, plainLogger, onProgress));
   const title = `${shortName(config.explain.model)} explained on ${shortName(config.data)}`;
   saveReport("--html", html, () => formatHtml(title, { kind: "explain", report }));

@@ -73,6 +73,11 @@ export const EXPLAIN_FLAGS: readonly Flag[] = [
   flag("--data <file>", "data", "CSV, JSON or Parquet file of rows"),
   flag("--rows <ranges>", "explain.rows", "data rows to explain, counted from 0, such as 0-49 or 3,7", "list"),
   flag("--method <name>", "explain.method", `${METHODS.join(", ")} (default: counterfactual)`),
+  flag(
+    "--generator <file>",
+    "explain.generator",
+    "for tvae and diffusion: a file from train (default: train a small one)",
+  ),
   flag("--count <number>", "explain.count", "most counterfactuals for a row (default: 1)", "number"),
   flag("--target <class>", "explain.target", "the class to reach (default: any but the row's own)"),
   flag("--precision <share>", "explain.rule.precision", "how often a rule must hold (default: 0.95)", "number"),
@@ -109,6 +114,11 @@ export const AUDIT_FLAGS: readonly Flag[] = [
   flag("--device <name>", "audit.device", "auto, cuda, webgpu or cpu"),
 ];
 
+export const GENERATOR_FLAGS: readonly Flag[] = [
+  flag("--generator <file>", "audit.generator", "a file from train, to compare the versions on realistic rows"),
+  flag("--generator-method <name>", "audit.realistic.method", "the same without a file: mcce, tvae or diffusion"),
+];
+
 const runFlags = (...settings: string[]): Flag[] => RUN_FLAGS.filter(({ setting }) => settings.includes(setting));
 
 export const INIT_FLAGS: readonly Flag[] = [
@@ -122,6 +132,7 @@ export const CHECK_FLAGS: readonly Flag[] = [
   ...runFlags("kafka.brokers", "kafka.topics", "kafka.group", "state"),
   ...AUDIT_FILE_FLAGS,
   ...AUDIT_FLAGS,
+  ...GENERATOR_FLAGS,
   ...WINDOW_FLAGS,
   ...COLUMN_FLAGS,
 ];

@@ -89,6 +89,11 @@ export const PATH_SETTINGS: readonly string[] = [
   ),
   "train.model",
   "train.out",
+  "explain.generator",
+  "audit.generator",
+  "models.*.audit.generator",
+  // A policy file has the keys of `audit` at its top.
+  "generator",
   "modelRoots.*",
   "triggers.folders.*",
   "triggers.folders.*.path",

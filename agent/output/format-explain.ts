@@ -15,7 +15,11 @@ const MOST_LISTED = 8;
 
 /** The report in plain words for a terminal, without a final newline. */
 export function formatExplainReport(report: ExplainReport): string {
-  const lines = [...report.explanations.flatMap((row) => [...rowLines(row), ""]), ...summaryLines(report)];
+  const lines = [
+    ...report.explanations.flatMap((row) => [...rowLines(row), ""]),
+    ...summaryLines(report),
+    ...(report.generator?.notes ?? []),
+  ];
   // A line break inside a name or a category must not pass for a line of the report.
   return lines.map((line) => printable(line.replace(/[\n\p{Zl}\p{Zp}]/gu, " "))).join("\n");
 }
@@ -53,7 +57,8 @@ function advice(features: Cells, found: ExplainedCounterfactual): string {
   );
   const condition = changes.length > 1 ? `${changes.slice(0, -1).join(", ")} and ${changes.at(-1)}` : changes[0];
   const rank = found.agreement ? `; within the top ${percent(found.agreement.rank)} of the attributions` : "";
-  return `It would predict ${found.prediction} if ${condition} (cost ${rounded(found.cost)}${rank}).`;
+  const overwritten = found.conditioning === "approximate" ? "; approximate conditioning" : "";
+  return `It would predict ${found.prediction} if ${condition} (cost ${rounded(found.cost)}${rank}${overwritten}).`;
 }
 
 function shapLines(shap: ExplainedShap, features: Cells): string[] {

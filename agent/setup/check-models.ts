@@ -1,6 +1,8 @@
+import { readGeneratorFile } from "../../connectors/files/generator-file.js";
 import { closeModels, loadOnnxModels } from "../../connectors/onnx/load-models.js";
 import { readOnnxFile } from "../../connectors/onnx/onnx-file.js";
 import { FASTER_RUNTIME_ADVICE } from "../../connectors/onnx/runtime.js";
+import { generatorOf } from "../../src/audit/realistic/generator-path.js";
 import { InputError } from "../../src/errors.js";
 import { BatchBuilder } from "../../src/events/batch-builder.js";
 import { MissingValues } from "../../src/events/cell-text.js";
@@ -35,6 +37,15 @@ export async function checkModels(
         `${path} is an ONNX file, but was not run. Give --data or --reference for rows to try.`,
       );
     });
+  }
+}
+
+export async function checkGenerators(findings: Findings, config: Config): Promise<void> {
+  const audits = [config, ...config.namedModels.map((name) => config.model(name))].map(({ audit }) => audit);
+  for (const [path, method] of new Map(audits.map((audit) => [generatorOf(audit), audit.realistic.method]))) {
+    if (path === undefined) continue;
+    const fitted = await findings.attempt("model", () => readGeneratorFile(path, method));
+    if (fitted) findings.add("model", "pass", `${path} is a ${fitted.method} generator of ${fitted.rows} rows.`);
   }
 }
 

@@ -8,7 +8,7 @@ import { rowsFor } from "../read-rows.js";
 import { checkColumns } from "./check-columns.js";
 import { checkReferences, checkRows, checkState } from "./check-files.js";
 import { checkKafka } from "./check-kafka.js";
-import { checkDevices, checkModels } from "./check-models.js";
+import { checkDevices, checkGenerators, checkModels } from "./check-models.js";
 import { type CheckReport, Findings } from "./findings.js";
 
 export async function checkSetup(configure: () => Config, file: string | undefined): Promise<CheckReport> {
@@ -36,6 +36,7 @@ export async function checkSetup(configure: () => Config, file: string | undefin
       ? (live.at(0) ?? referenceRows.at(0))
       : (streamed.find((rows) => rows.model === model) ?? (references.of(model) ?? rowsFor(model, data))?.rows),
   );
+  await checkGenerators(findings, config);
   await checkDevices(findings, config);
   return findings.report();
 }

@@ -4,4 +4,6 @@ import type { Trainer } from "./trainer.js";
 /** Each is imported only when it runs. */
 export const TRAINERS: Readonly<Partial<Record<TrainMethod, () => Promise<Trainer>>>> = {
   counterfactual: async () => (await import("./counterfactual.js")).trainCounterfactual,
+  tvae: async () => (await import("./generator.js")).generatorTrainer("tvae"),
+  diffusion: async () => (await import("./generator.js")).generatorTrainer("diffusion"),
 };

@@ -1,5 +1,6 @@
 import type { Deadline } from "../counterfactuals/deadline.js";
 import type { Supplied } from "../counterfactuals/psce/samplers/choose.js";
+import type { BoundGenerator } from "../counterfactuals/generative/binding.js";
 import type { Space } from "../counterfactuals/space.js";
 import type { Columns } from "../events/column-batch.js";
 import type { Decider, Decisions } from "../models/decider.js";
@@ -36,6 +37,8 @@ export interface AuditContext {
   readonly ledger?: Ledger;
   /** The files that the ledger's sampler takes. */
   readonly supplied?: Supplied;
+  /** From the file that the settings name. */
+  readonly generator?: BoundGenerator;
 }
 
 export type Finding = Omit<CheckResult, "name">;

@@ -6,6 +6,7 @@ import { recourseLedger } from "./ledger/recourse-ledger.js";
 import { loggedScores } from "./logged-scores.js";
 import { performance } from "./performance/performance.js";
 import { plausibility } from "./plausibility/plausibility.js";
+import { realisticRecourse } from "./realistic/realistic-recourse.js";
 import { costOfRecourse } from "./recourse/cost-of-recourse.js";
 import { robustness } from "./robustness/robustness.js";
 import { ruleRetention } from "./rules/rule-retention.js";
@@ -26,4 +27,5 @@ export const CHECKS: readonly Check[] = [
   shapFragility,
   costOfRecourse,
   plausibility,
+  realisticRecourse,
 ];

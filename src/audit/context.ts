@@ -1,4 +1,6 @@
 import type { Deadline } from "../counterfactuals/deadline.js";
+import { bindFor } from "../counterfactuals/generative/binding.js";
+import type { Fitted } from "../counterfactuals/generative/fitted.js";
 import { spaceOf } from "../counterfactuals/space.js";
 import { InputError } from "../errors.js";
 import type { ColumnBatch } from "../events/column-batch.js";
@@ -26,6 +28,7 @@ export interface AuditInput {
   readonly threshold?: number;
   readonly settings: AuditSettings;
   readonly ledger?: Ledger;
+  readonly generator?: Fitted;
   readonly supplied?: AuditContext["supplied"];
 }
 
@@ -43,6 +46,8 @@ export async function prepareContext(input: AuditInput, deadline: Deadline): Pro
   const immutable = settings.immutable.filter((name) => rows.features.has(name) || !rows.attributes.has(name));
   const constraints = { ...settings, immutable: [...immutable, ...protectedFeatures] };
   const space = spaceOf(table, [input.baseline, input.candidate], constraints);
+  const generator =
+    input.generator && bindFor(input.generator, table.features, space, [input.baseline, input.candidate]);
 
   const versionOf = async (model: Model): Promise<Version> => {
     const decider = deciderOf(model, { favourable: settings.favourable, positive, threshold });
@@ -79,5 +84,6 @@ export async function prepareContext(input: AuditInput, deadline: Deadline): Pro
     deadline,
     ledger,
     supplied,
+    generator,
   };
 }

@@ -79,6 +79,11 @@ export const CHECK_POLICIES = {
     effort: 0.2,
     nextStep: "Look in the examples of cost-of-recourse for advice that nobody could follow.",
   },
+  "realistic-recourse": {
+    mode: "advisory",
+    effort: 0.2,
+    nextStep: "See in the examples which realistic changes no longer help.",
+  },
 } as const satisfies Record<string, CheckPolicy>;
 
 export type CheckName = keyof typeof CHECK_POLICIES;

@@ -5,6 +5,7 @@ import { attributionChangeSettingsSchema } from "./attribution/settings.js";
 import { ledgerSettingsSchema } from "./ledger/settings.js";
 import { modesSchema } from "./policy.js";
 import { robustnessSettingsSchema } from "./robustness/settings.js";
+import { realisticSettingsSchema } from "./realistic/settings.js";
 import { ruleRetentionSettingsSchema } from "./rules/settings.js";
 import { shapSettingsSchema } from "./shap/settings.js";
 
@@ -107,6 +108,8 @@ export const auditSettingsSchema = z.strictObject({
   rules: ruleRetentionSettingsSchema.prefault({}).describe("The rule-retention check."),
   ledger: ledgerSettingsSchema.prefault({}).describe("The recourse-ledger check."),
   shap: shapSettingsSchema.prefault({}).describe("The shap-fragility check."),
+  generator: z.string().min(1).optional().describe("A file from plumbline train, which turns on realistic-recourse."),
+  realistic: realisticSettingsSchema.prefault({}).describe("The realistic-recourse check."),
   checks: modesSchema.prefault({}).describe("Each check's say in the verdict: enforced, advisory or off."),
   limits: limitsSchema.prefault({}).describe("How much worse the candidate may be."),
   examples: z.int().min(0).max(100).default(3).describe("Example rows in the report. 0 keeps feature values out."),

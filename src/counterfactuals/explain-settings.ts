@@ -1,14 +1,15 @@
 // The settings of `explain`. The agent's configuration imports this file, so it depends on zod alone.
 import { z } from "zod";
 import { ruleSettingsSchema } from "../explanations/rules/settings.js";
+import { poolFields } from "./generative/settings.js";
 import { psceSettingsSchema } from "./psce/settings.js";
 
 const BASELINES = ["nearest", "random", "proto", "numgrad"] as const;
-export const METHODS = ["counterfactual", "psce", "mcce", "shap", "rule", ...BASELINES] as const;
+export const METHODS = ["counterfactual", "psce", "mcce", "tvae", "diffusion", "shap", "rule", ...BASELINES] as const;
 export type Method = (typeof METHODS)[number];
 
 /** Names that the command line reserves. */
-const PLANNED = ["tvae", "diffusion", "deduce", "expected-grad-cam", "fei", "graph"];
+const PLANNED = ["deduce", "expected-grad-cam", "fei", "graph"];
 
 const methodSchema = z.enum(METHODS, {
   error: ({ input }) =>
@@ -60,8 +61,10 @@ export const explainSettingsSchema = z.strictObject({
     .min(1)
     .max(100_000)
     .default(10_000)
-    .describe("For mcce and random: how many rows to draw for each row."),
-  restore: z.boolean().default(true).describe("For mcce: undoes the changes that a drawn row does not need."),
+    .describe("How many rows to draw: for each row with mcce and random, and in all with tvae and diffusion."),
+  restore: z.boolean().default(true).describe("Undoes the changes that a drawn row does not need."),
+  generator: z.string().min(1).optional().describe("For tvae and diffusion: a file that plumbline train wrote."),
+  ...poolFields,
   psce: psceSettingsSchema.prefault({}).describe("For psce: the set to reach, and the sampler of weights."),
   background: z
     .int()

@@ -1,6 +1,7 @@
 // The settings of `train`. The agent's configuration imports this file, so it and its imports depend on zod alone.
 import { z } from "zod";
 import { counterfactualTrainingSchema } from "./counterfactual/settings.js";
+import { generatorTrainingSchema } from "../counterfactuals/generative/settings.js";
 
 export const TRAIN_METHODS = ["counterfactual", "tvae", "diffusion"] as const;
 export type TrainMethod = (typeof TRAIN_METHODS)[number];
@@ -12,6 +13,7 @@ export const trainSettingsSchema = z.strictObject({
   epochs: z.int().min(1).max(100_000).optional().describe("Passes over the rows. Each method has its own default."),
   seed: z.int().min(0).max(0xffff_ffff).default(1).describe("Fixes every random choice, and so the file."),
   counterfactual: counterfactualTrainingSchema.prefault({}).describe("For counterfactual training."),
+  generator: generatorTrainingSchema.prefault({}).describe("For tvae and diffusion."),
 });
 
 export type TrainSettings = z.output<typeof trainSettingsSchema>;

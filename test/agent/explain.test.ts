@@ -166,7 +166,7 @@ test("costs from attributions steer the changes to the important feature, which 
 test.each([
   ["linear", { rows: "30-40" }, /row 40, but the rows of .* run from 0 to 39/],
   ["linear", { rows: "5-2" }, /Give rows counted from 0/],
-  ["linear", { explain: { method: "tvae" } }, /tvae is not implemented yet/],
+  ["linear", { explain: { method: "fei" } }, /fei is not implemented yet/],
   ["linear", { explain: { target: "7" } }, /"7" is no class/],
   ["linear", { explain: { attributions: { e: 1 } } }, /"e", which is not a feature/],
   ["linear", { explain: { costsFromAttributions: true } }, /need attributions/],

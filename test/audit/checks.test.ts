@@ -16,6 +16,7 @@ const QUICK = {
   rows: 30,
   steps: 2,
   flips: { draws: 1 },
+  realistic: { method: "mcce", rows: 30, candidates: 50 },
   ledger: { rows: 25, steps: 2 },
   shap: { queries: 20, minQueries: 20, background: 4, confirmBackground: 8, searches: 1, resamples: 100 },
 };

@@ -18,7 +18,7 @@ const stepped = (cells) => Math.floor(merit(cells)) + 0.5;
 /** NumGrad is the baseline that stalls where a model is flat, and it never changes a category. */
 const MAY_MISS = ["numgrad"];
 
-describe.each(allGenerators({ steps: 20, candidates: 400 }))("$name", (generator) => {
+describe.each(allGenerators({ steps: 20, candidates: 400, epochs: 2 }))("$name", (generator) => {
   const find = (logOdds, options = {}, rows = refused) =>
     findCounterfactuals(generator, problemOf(table, modelOf(table, logOdds), options), rows);
 

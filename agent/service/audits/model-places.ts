@@ -4,6 +4,7 @@ import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Mlflow, parseRegistryUri, type RegisteredVersion } from "../../../connectors/registries/mlflow.js";
 import { plainHttpUrl } from "../../../connectors/registries/settings.js";
+import { generatorOf } from "../../../src/audit/realistic/generator-path.js";
 import { InputError } from "../../../src/errors.js";
 import type { Config } from "../../config/schema.js";
 
@@ -82,6 +83,10 @@ export function requireModelFiles(config: Config): void {
   const baselines = [config.baseline, ...config.namedModels.map((name) => config.model(name).baseline)];
   for (const [setting, paths] of [
     ["baseline", baselines],
+    [
+      "audit.generator",
+      [config, ...config.namedModels.map((name) => config.model(name))].map(({ audit }) => generatorOf(audit)),
+    ],
     ["modelRoots", config.modelRoots ?? []],
     ["triggers.folders", folders.map(({ path }) => path)],
   ] as const) {

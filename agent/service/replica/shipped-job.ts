@@ -1,11 +1,13 @@
 // An audit with its model files inside, so that a worker needs no shared volume and audits the very same bytes.
 import { mkdir, readdir, readFile, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
+import { generatorOf } from "../../../src/audit/realistic/generator-path.js";
 import { InputError } from "../../../src/errors.js";
 import type { AuditJob } from "../../audit-worker/messages.js";
 
 export const MOST_SHIPPED_BYTES = 256 * 2 ** 20;
 const SIDES = ["baseline", "candidate"] as const;
+const GENERATOR = "generator";
 
 export interface ShippedJob {
   readonly id: string;
@@ -30,6 +32,13 @@ export async function filesOf(job: AuditJob): Promise<ShippedJob["files"] | null
       size += facts.size;
     }
   }
+  const generator = generatorOf(job.settings);
+  if (generator !== undefined) {
+    const facts = await stat(generator).catch(() => null);
+    if (!facts?.isFile()) throw new InputError(`audit.generator: ${generator} is not a file. Check the path.`);
+    found.push({ name: GENERATOR, path: generator });
+    size += facts.size;
+  }
   if (size > MOST_SHIPPED_BYTES) return null;
   return Promise.all(found.map(async ({ name, path }) => ({ name, bytes: await readFile(path) })));
 }
@@ -43,5 +52,6 @@ export async function unpackJob({ job, files }: ShippedJob, folder: string): Pro
     await writeFile(path, bytes);
   }
   const [baseline, candidate] = SIDES.map((side) => join(folder, side, basename(job[side])));
-  return { ...job, baseline, candidate };
+  const generator = generatorOf(job.settings) && join(folder, GENERATOR);
+  return { ...job, baseline, candidate, settings: { ...job.settings, generator } };
 }

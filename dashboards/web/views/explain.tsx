@@ -90,7 +90,7 @@ export function ExplainView({ report }: { report: ExplainReport }): VNode {
       ))}
       <Pager total={explanations.length} />
       <p class="muted">
-        Ran on {device} with {runtime}.
+        Ran on {device} with {runtime}. {report.generator?.notes.join(" ")}
       </p>
     </>
   );
@@ -120,7 +120,7 @@ function Row(explanation: Explanation): VNode {
   const variants = counterfactuals.map((found, place) => ({
     label: counterfactuals.length > 1 ? `After, option ${place + 1}` : "After",
     changes: Object.fromEntries(found.changed.map((name) => [name, found.features[name]])),
-    outcome: `${outcomeOf(found)}, at a cost of ${number(found.cost)}${found.safety ? `. ${found.safety.summary}` : ""}`,
+    outcome: `${outcomeOf(found)}, at a cost of ${number(found.cost)}${found.conditioning === "approximate" ? " (approximate conditioning)" : ""}${found.safety ? `. ${found.safety.summary}` : ""}`,
   }));
   const none = variants.length === 0 && "No change that alters the prediction was found. There may still be one.";
   return (

@@ -1,20 +1,21 @@
 import { deciderOf } from "../../models/decider.js";
 import type { Row } from "../../models/rows.js";
-import { bySparsityThenGower, type Closeness, closenessOf } from "../changes.js";
 import { Deadline } from "../deadline.js";
 import { findDiverse } from "../diverse.js";
-import { type Counterfactual, findCounterfactuals, type Problem } from "../generator.js";
+import type { Draw } from "../from-draws.js";
+import { isDrawingMethod } from "../generative/settings.js";
+import type { Counterfactual, Problem } from "../generator.js";
 import { allGenerators } from "../generators.js";
 import { costsFromImportances } from "../importances.js";
-import { mcce } from "../mcce/mcce.js";
 import { awayFrom } from "../outcomes.js";
 import type { Safety } from "../psce/report.js";
 import { repriced } from "../space.js";
+import { searchByDrawing } from "./by-drawing.js";
 import { type ExplainTask, inGroups, type Subject } from "./task.js";
 
 export interface Answers {
   /** Best first, by the method's own ranking. */
-  readonly found: readonly (Counterfactual & { readonly drawn?: Row; readonly safety?: Safety })[];
+  readonly found: readonly (Counterfactual & { readonly drawn?: Draw; readonly safety?: Safety })[];
   readonly factors?: readonly number[];
 }
 
@@ -30,10 +31,11 @@ export function explainByCounterfactuals(
   const steering = settings.costsFromAttributions ? [...importances] : [];
   const spaces = new Map(steering.map(([origin, values]) => [origin, repriced(space, costsFromImportances(values))]));
   // Whoever asks for many draws means them to be scored.
-  const draws = method === "mcce" || method === "random" ? candidates : 0;
+  const draws = isDrawingMethod(method) || method === "random" ? candidates : 0;
   const maxEvaluations = Math.max(search.maxEvaluations, 2 * draws);
   const shared = { space, spaces, reference, seed: search.seed, maxEvaluations, deadline: new Deadline() };
   const show = (fraction: number): void => task.onProgress?.("counterfactuals", fraction);
+  const usual = isDrawingMethod(method) ? searchByDrawing(task, method) : bySearching;
 
   return inGroups(
     subjects,
@@ -42,7 +44,7 @@ export function explainByCounterfactuals(
     (label, origins, onProgress) => {
       const decider =
         target === undefined ? awayFrom(model, rule, label) : deciderOf(model, { ...rule, favourable: label });
-      return (own ?? (method === "mcce" ? byDrawing : bySearching))(task, { ...shared, decider, onProgress }, origins);
+      return (own ?? usual)(task, { ...shared, decider, onProgress }, origins);
     },
   );
 }
@@ -52,13 +54,4 @@ function bySearching({ settings, search }: ExplainTask, problem: Problem, origin
   const generator = allGenerators({ ...search, ...settings }).find((known) => known.name === name);
   if (!generator) throw new RangeError(`No generator is named ${name}.`);
   return findDiverse(generator, problem, origins, settings);
-}
-
-async function byDrawing({ settings, space }: ExplainTask, problem: Problem, origins: Row[]): Promise<Answers[]> {
-  const generator = mcce(settings);
-  return (await findCounterfactuals(generator, problem, origins)).map((found, i) => {
-    const closeness = ({ row }: Counterfactual): Closeness => closenessOf(space, origins[i], row);
-    const ranked = found.sort((a, b) => bySparsityThenGower(closeness(a), closeness(b)));
-    return { found: ranked.map((answer) => ({ ...answer, drawn: generator.drawn.get(answer.row) })) };
-  });
 }

@@ -27,7 +27,11 @@ export async function describeAnswers(
       cost,
       changed: space.filter((_, j) => sizes[j] > 0).map(({ name }) => name),
       gower: mean(sizes),
-      ...(drawn && { drawn: cellsOf(drawn), gowerToData: gowerToNearest(space, reference, row) }),
+      ...(drawn && {
+        drawn: cellsOf(drawn.row),
+        conditioning: drawn.approximate ? "approximate" : "exact",
+        gowerToData: gowerToNearest(space, reference, row),
+      }),
       ...(safety && { safety }),
       ...(agreement && { agreement: { ...agreement, cosine: finiteOrNull(agreement.cosine) } }),
     };

@@ -5,8 +5,10 @@ import { type Row, stackRows } from "../../models/rows.js";
 import { finiteOrNull } from "../../stats/descriptive.js";
 import { suggest } from "../../suggest.js";
 import { cosine, sizesOf } from "../changes.js";
+import { isDrawingMethod } from "../generative/settings.js";
 import { outcomesOf } from "../outcomes.js";
 import { explainByCounterfactuals } from "./by-counterfactuals.js";
+import { describeDrawing } from "./by-drawing.js";
 import { psceExplainer } from "./by-psce.js";
 import { explainByRules } from "./by-rules.js";
 import { explainByShap } from "./by-shap.js";
@@ -68,6 +70,9 @@ export async function explainRows(task: ExplainTask): Promise<Findings> {
     importance: byFeature(space, importance),
     ...(settings.attributions && { agreement }),
     ...(psce && { psce: psce.summarise([...answers.values()]) }),
+    ...(isDrawingMethod(settings.method) && {
+      generator: describeDrawing(task, settings.method, [...answers.values()]),
+    }),
   };
 }
 

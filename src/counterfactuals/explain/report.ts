@@ -3,6 +3,7 @@ import type { Cell } from "../../events/column.js";
 import type { StatedRule } from "../../explanations/rules/report.js";
 import type { Diversity } from "../diversity.js";
 import type { Method } from "../explain-settings.js";
+import type { DrawingAccount } from "../generative/account.js";
 import type { PsceSummary, Safety } from "../psce/report.js";
 
 export type Cells = Readonly<Record<string, Cell>>;
@@ -22,9 +23,11 @@ export interface ExplainedCounterfactual extends Decided {
   /** At the configured costs, whatever prices the search was steered with. */
   readonly cost: number;
   readonly gower: number;
-  /** With mcce: the row before needless changes were undone. */
+  /** With mcce, tvae and diffusion: the row before needless changes were undone. */
   readonly drawn?: Cells;
-  /** With mcce: Gower's distance to the closest real row. */
+  /** With those: approximate when the immutable values were written over the drawn ones. */
+  readonly conditioning?: "exact" | "approximate";
+  /** With those: Gower's distance to the closest real row. */
   readonly gowerToData?: number;
   /** With psce. */
   readonly safety?: Safety;
@@ -69,6 +72,8 @@ export interface Findings {
   /** With rules of the statistical tier: why the model could not be counted. */
   readonly sampledBecause?: string;
   readonly psce?: PsceSummary;
+  /** With mcce, tvae and diffusion: where the candidates came from. */
+  readonly generator?: DrawingAccount & { readonly notes: readonly string[] };
 }
 
 export interface ExplainReport extends Findings {

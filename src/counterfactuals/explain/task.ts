@@ -5,6 +5,7 @@ import type { Row, Rows } from "../../models/rows.js";
 import type { FeatureSchema } from "../../profile/schema.js";
 import { finiteOrNull, mean } from "../../stats/descriptive.js";
 import type { ExplainSettings } from "../explain-settings.js";
+import type { BoundGenerator } from "../generative/binding.js";
 import type { Outcome } from "../outcomes.js";
 import type { Supplied } from "../psce/samplers/choose.js";
 import type { Space } from "../space.js";
@@ -21,6 +22,8 @@ export interface ExplainTask {
   readonly rows: readonly { readonly number: number; readonly origin: Row }[];
   readonly cellsOf: (row: Row) => Cells;
   readonly settings: ExplainSettings;
+  /** From the file that the settings name. */
+  readonly generator?: BoundGenerator;
   readonly search: { readonly seed: number; readonly steps: number; readonly maxEvaluations: number };
   readonly onProgress?: (step: string, fraction: number) => void;
 }

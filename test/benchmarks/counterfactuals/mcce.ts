@@ -70,7 +70,7 @@ async function measure({ name, rows, fixed }, split) {
   const { result, seconds } = await timed(() => findCounterfactuals(generator, problem, origins));
   const closeness = (pick) =>
     result.flatMap(([best], i) => (best ? [closenessOf(problem.space, origins[i], pick(best.row))] : []));
-  const [drawn, restored] = [closeness((row) => generator.drawn.get(row)), closeness((row) => row)];
+  const [drawn, restored] = [closeness((row) => generator.drawn.get(row).row), closeness((row) => row)];
   const [real, synthetic] = await efficacy(folder, split);
   const average = (list, key) => mean(list.map((item) => item[key]));
   const thesis = [average(drawn, "sparsity"), average(drawn, "gowerSum"), drawn.length, real, real - synthetic];

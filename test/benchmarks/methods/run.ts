@@ -1,6 +1,7 @@
 // The figures of docs/audit-methods.md: npm run bench:methods [-- PART ...]. It exits 1 when a requirement is missed.
 import { counterfactualTraining } from "./counterfactual-training.js";
 import { adultAudit, adultQuality, backgroundError, groupTest } from "./fragility.js";
+import { generatorsOnAdult, generatorsOnDiabetes, idealSampler } from "./generators.js";
 import { cpuSeconds } from "./models.js";
 import { psceAsInThePaper, psceAtItsDefaults } from "./psce.js";
 import { attributionsUnderRetrains, fragilityUnderRetrains, ledgerSurvival } from "./retrains.js";
@@ -18,6 +19,9 @@ const PARTS = {
   attribution: attributionsUnderRetrains,
   rules: paperRules,
   "counterfactual-training": counterfactualTraining,
+  "generators-diabetes": generatorsOnDiabetes,
+  "generators-adult": generatorsOnAdult,
+  "generators-sampler": idealSampler,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
