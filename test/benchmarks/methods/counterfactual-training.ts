@@ -17,7 +17,8 @@ import { filled, rowOf, takeRows } from "../../../dist/src/training/values.js";
 import { fixed, printTable, required } from "./table.js";
 
 const SEEDS = [1, 2, 3];
-/** The paper's 100 epochs of batch 30 at rate 0.001, with 1,000 searches, take ten times as long. */
+const PAPER_COURSE = { epochs: 100, batchSize: 30, rate: 0.001, searches: 1000 };
+/** Several times quicker. It is too short for the separable set's cost, which is judged on the paper's. */
 const COURSE = { epochs: 40, batchSize: 150, rate: 0.01, searches: 500 };
 const ENERGIES = [0.1, 0.5, 1, 5, 10];
 const TEST_ROWS = 600;
@@ -62,7 +63,7 @@ function california(random) {
 }
 
 /** Trains and measures networks of one data set that all start from the same weights. */
-function studyOf(name, seed) {
+function studyOf(name, seed, plan) {
   const random = new Random(seed);
   const all = name === "california" ? california(random) : synthetic(name, random);
   const partOf = (rows) => ({ coded: takeRows(all.coded, rows), labels: rows.map((row) => all.labels[row]) });
@@ -102,7 +103,7 @@ function studyOf(name, seed) {
 
   return {
     train({ isProtected = false, ...changes }) {
-      const course = { ...counterfactualTrainingSchema.parse({}), ...COURSE, ...TUNING[name], seed, ...changes };
+      const course = { ...counterfactualTrainingSchema.parse({}), ...plan, ...TUNING[name], seed, ...changes };
       return networkOf(trainCounterfactually(start, { ...train, freedoms: freedomsWith(isProtected) }, course));
     },
     accuracy: (network) => mean(isAhead(network, test.coded, test.labels)),
@@ -128,10 +129,10 @@ function studyOf(name, seed) {
 }
 
 /** For each named way of training and searching, each seed's figures beside those of ordinary training. */
-function compare(name, ways, seeds = SEEDS) {
+function compare(name, ways, seeds = SEEDS, plan = COURSE) {
   const results = Object.fromEntries(Object.keys(ways).map((way) => [way, []]));
   for (const seed of seeds) {
-    const study = studyOf(name, seed);
+    const study = studyOf(name, seed, plan);
     const ordinary = study.train({ burnIn: 1 });
     for (const [way, options] of Object.entries(ways)) {
       const trained = study.train(options);
@@ -159,6 +160,7 @@ export function counterfactualTraining() {
   const circles = compare("circles", { capped, uncapped, cost: { ...cost, ...uncapped } });
   const moons = compare("moons", { capped });
   const separable = compare("separable", { capped, cost });
+  const separableInFull = compare("separable", { cost }, SEEDS, PAPER_COURSE);
   const housing = compare("california", { capped, cost }, [1]);
 
   const row = (title, paper, values, format, text, isMet) => [
@@ -197,7 +199,14 @@ export function counterfactualTraining() {
       share("Circles: validity", "", circles("capped", "validity"), ...sure),
       fall("Circles: fall in IP", "", circles("capped", "reduction"), "≥ 3%", (x) => x >= 0.03),
       fall("Moons: fall in IP", "19.6%", moons("capped", "reduction"), "≥ 5%", (x) => x >= 0.05),
-      fall("Separable: fall in constrained cost", "16.4%", separable("cost", "reduction"), "≥ 10%", (x) => x >= 0.1),
+      fall("Separable, short course: fall in constrained cost", "16.4%", separable("cost", "reduction")),
+      fall(
+        "Separable: fall in constrained cost",
+        "16.4%",
+        separableInFull("cost", "reduction"),
+        "≥ 10%",
+        (x) => x >= 0.1,
+      ),
       fall("Separable: fall in IP", "26%", separable("capped", "reduction")),
       fall("California: fall in IP", "10.7%", housing("capped", "reduction")),
       fall("California: fall in constrained cost", "44.2%", housing("cost", "reduction")),
