@@ -33,8 +33,7 @@ export async function trainFromConfig(
     throw new InputError(`Training reads a file of rows and writes a new file. Add ${absent.join(" and ")}.`);
   }
   checkOut(out, inputsOf(config));
-  const trainer = await TRAINERS[method]?.();
-  if (trainer === undefined) throw new InputError(`${method} is not implemented yet.`);
+  const trainer = await TRAINERS[method]();
   const save: TrainJob["save"] = (content, confirm) => saveOut(out, content, confirm);
   const findings = await trainer({ config, data, out, logger, onProgress, save });
   return { format: 1, method, seed, out: shortName(out), ...findings };
