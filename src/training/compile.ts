@@ -46,7 +46,7 @@ export function constant<Tree>(values: Tree): Traced<Tree> {
   const kept = constantsInTrace;
   if (kept === null) throw new Error("A constant tensor can be made only inside a compiled function.");
   return mapLeaves(values, ({ shape, data }: Values) => {
-    kept.push(np.array(data as Float32Array<ArrayBuffer>, { shape: [...shape] }));
+    kept.push(np.array(data, { shape: [...shape] }));
     return new Tensor(kept[kept.length - 1]);
   }) as Traced<Tree>;
 }
@@ -80,7 +80,7 @@ function unwrap(tensors: unknown): np.Array {
 
 function upload({ shape, data }: Values): np.Array {
   if (data.length >= LEAST_UPLOAD || data.some((value) => value !== data[0])) {
-    return np.array(data as Float32Array<ArrayBuffer>, { shape: [...shape] });
+    return np.array(data, { shape: [...shape] });
   }
   const longer = new Float32Array(LEAST_UPLOAD);
   longer.set(data);
