@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { extentsOf } from "../../dashboards/web/charts/axis.js";
 import { evenBins } from "../../dashboards/web/charts/even-bins.js";
 import { openKinds, stretchesOf } from "../../dashboards/web/charts/incidents.js";
+import { pairsOf } from "../../dashboards/web/views/audit-figures.js";
 import { Random } from "../../src/stats/random.js";
 import { replayEvents } from "../support/events.js";
 
@@ -91,4 +92,11 @@ test("without times, an incident begins at the window that it names", () => {
   const alert = { kind: "drift", since: null, resolvedAt: null, sinceWindow: 1 };
   expect(openKinds({ buckets }, [{ ...alert, state: "firing" }])).toEqual([[], ["drift"], ["drift"]]);
   expect(openKinds({ buckets }, [{ ...alert, state: "resolved" }])).toEqual([[], ["drift"], []]);
+});
+
+test("a figure that two checks name alike is titled only for its own", () => {
+  const metrics = { baselineCoverage: 1, candidateCoverage: 1, baselineDistance: 2, candidateDistance: 3 };
+  const titlesOf = (check) => pairsOf(check, metrics).map(({ title }) => title);
+  expect(titlesOf("shap-fragility")).toEqual(["Size of a flipping edit"]);
+  expect(titlesOf("realistic-recourse")[0]).toBe("Realistic recourse found");
 });

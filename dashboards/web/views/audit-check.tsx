@@ -52,7 +52,7 @@ export function PairCells({ pair: { title, baseline, candidate, format, most } }
 /** One that passed stays folded. */
 export function Check({ check }: { check: CheckResult }): VNode {
   const { name, status, advisory, summary, metrics, groups = [], examples = [] } = check;
-  const pairs = pairsOf(metrics);
+  const pairs = pairsOf(name, metrics);
   return (
     <details class="card check" open={status !== "pass"}>
       <summary>
@@ -79,7 +79,7 @@ export function Check({ check }: { check: CheckResult }): VNode {
               columns={["Group", "Status", "#Rows", ...PAIR_COLUMNS.slice(0, -1)]}
             >
               {groups.map((group) => {
-                const pair = pairsOf(group.metrics).at(0);
+                const pair = pairsOf(name, group.metrics).at(0);
                 return (
                   <tr>
                     <th scope="row">

@@ -12,12 +12,15 @@ export interface Pair {
   readonly most: number;
 }
 
-/** In the order they are shown. A check's first figure stands for it in the table of checks. */
-const KNOWN: readonly (readonly [name: string, title: string, format: Format])[] = [
+/**
+ * In the order they are shown. A check's first figure stands for it in the table of checks. A name that two checks use
+ * in different senses says whose it is.
+ */
+const KNOWN: readonly (readonly [name: string, title: string, format: Format, check?: string])[] = [
   ["TypicalCost", "Typical cost of recourse", number],
   ["Cost", "Mean cost of recourse", number],
   ["NotFound", "No recourse found", percent],
-  ["Coverage", "Realistic recourse found", percent],
+  ["Coverage", "Realistic recourse found", percent, "realistic-recourse"],
   ["Sparsity", "Features changed", number],
   ["Gower", "Gower's distance", number],
   ["Changes", "Rows that change", percent],
@@ -57,7 +60,7 @@ export function inWords(name: string): string {
   );
 }
 
-export function pairsOf(metrics: Metrics): Pair[] {
+export function pairsOf(check: string, metrics: Metrics): Pair[] {
   const names = Object.keys(metrics).flatMap((key) => /^baseline(.+)/s.exec(key)?.[1] ?? []);
   const mostOf = (name: string): number => {
     const alike = names.filter((other) => other.split(":")[0] === name.split(":")[0]);
@@ -72,9 +75,9 @@ export function pairsOf(metrics: Metrics): Pair[] {
     // Shares are drawn out of the whole, so that a small one looks small.
     most: format === percent ? 1 : mostOf(name),
   });
-  const known = KNOWN.flatMap(([figure, title, format]) =>
+  const known = KNOWN.flatMap(([figure, title, format, owner = check]) =>
     names
-      .filter((name) => name.split(":")[0] === figure)
+      .filter((name) => owner === check && name.split(":")[0] === figure)
       .map((name) => pair(name, `${title} ${name.slice(figure.length + 1)}`.trim(), format)),
   );
   if ("broken" in metrics)

@@ -52,7 +52,7 @@ function AuditChecks({ report }: { report: AuditReport }): VNode | null {
           {checks.map((check) => {
             // A new version is not meant to reproduce the logs, and beside a pass its figure would only alarm.
             const metrics = check.status === "pass" ? { ...check.metrics, ...BASELINE_ONLY } : check.metrics;
-            const pair = pairsOf(metrics).at(0);
+            const pair = pairsOf(check.name, metrics).at(0);
             return (
               <tr>
                 <th scope="row">{inWords(check.name)}</th>
