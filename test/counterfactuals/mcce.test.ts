@@ -76,6 +76,14 @@ test("sparsity and the Gower sum match the Adult example of Ohrt's Table 7.2", (
   expect(gowerSum).toBeCloseTo(0.2595, 4);
 });
 
+test("and its Churn example, with the ranges of Appendix D", () => {
+  const ranges = { creditScore: 850 - 350, age: 92 - 18, balance: 250_898.1, salary: 199_992.5 - 11.6 };
+  const space = Object.values(ranges).map((scale) => ({ kind: "real", scale }));
+  const { sparsity, gowerSum } = closenessOf(space, [509, 46, 0, 71_244.6], [511, 46, 104_947.7, 55_072.3]);
+  expect(sparsity).toBe(3);
+  expect(gowerSum).toBeCloseTo(0.5032, 4);
+});
+
 describe("the answer", () => {
   const table = tableFrom(people(300));
   const named = (row) => cellsOf(table.features, row);

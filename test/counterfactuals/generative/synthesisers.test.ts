@@ -74,8 +74,9 @@ describe.each(NETWORK_METHODS)("%s", (method) => {
   });
 
   test("more draws add to fewer, and another seed draws others", () => {
-    expect(draw(300, 1).slice(0, 20)).toEqual(draw(20, 1));
-    expect(draw(20, 2)).not.toEqual(draw(20, 1));
+    const few = draw(20, 1);
+    expect(draw(300, 1).slice(0, 20)).toEqual(few);
+    expect(draw(20, 2)).not.toEqual(few);
   });
 
   test("given values are kept, and diffusion alone is steered by them", () => {
