@@ -65,6 +65,22 @@ export function findingOf(context: AuditContext, assess: (scope: Scope) => Asses
   return { status, headline: texts[0], summary: [...new Set(texts)].join(" "), metrics: overall.metrics, groups };
 }
 
+/**
+ * For a check that may need more rows than the audit as a whole. Where it cannot judge and has found nothing, it is
+ * skipped with the reason, as it is for a model that it does not suit.
+ */
+export function furtherFindingOf(context: AuditContext, assess: (scope: Scope) => Assessment): Finding {
+  if (context.order.length < context.settings.minRows) return findingOf(context, assess);
+  const doubts: string[] = [];
+  const finding = findingOf(context, (scope) => {
+    const { remarks, metrics } = assess(scope);
+    if (scope.group) return { remarks, metrics };
+    doubts.push(...remarks.filter(({ status }) => status === "inconclusive").map(({ text }) => text));
+    return { remarks: remarks.map((one) => (doubts.includes(one.text) ? { ...one, status: "pass" } : one)), metrics };
+  });
+  return doubts.length > 0 && finding.status === "pass" ? skipped(doubts.join(" ")) : finding;
+}
+
 function statusOf(remarks: readonly Remark[]): Verdict {
   return worstOf(remarks.map(({ status }) => status));
 }

@@ -49,7 +49,7 @@ test("a missing cell lies 1 from any value, and 0 from another", () => {
 test("a shortcut through values that nobody has fails, on the searches of cost-of-recourse", async () => {
   const records = people(300).map((record, i) => ({ ...record, bonus: i === 0 ? 100 : random.uniform() }));
   const shortcut = (record) => needsIncome(50)(record) + (record.bonus - 0.5) / 6;
-  const context = await labelledContext(needsIncome(50), shortcut, { records, settings: { rows: 30 } });
+  const context = await labelledContext(needsIncome(50), shortcut, { records, settings: { rows: 30, steps: 10 } });
   await runCheck(costOfRecourse, context);
   const { calls } = context.candidate.decider.model;
   const { status, metrics, summary } = await runCheck(plausibility, context);
@@ -61,9 +61,10 @@ test("a shortcut through values that nobody has fails, on the searches of cost-o
 test("without labels it says whose word it takes, and it searches nothing for itself alone", async () => {
   const records = people(200).map(({ income, group }) => ({ income, group }));
   const run = (settings) => runOn(plausibility, needsIncome(50), needsIncome(52), { records, settings });
-  expect(await run({ rows: 25 })).toMatchObject({
+  expect(await run({ rows: 20, steps: 10 })).toMatchObject({
     status: "pass",
     summary: expect.stringContaining("baseline accepts"),
   });
   expect((await run({ checks: { "cost-of-recourse": "off" } })).status).toBe("skipped");
+  expect(await run({ rows: 3 })).toMatchObject({ status: "skipped", summary: expect.stringContaining("3 solved") });
 });

@@ -46,6 +46,26 @@ test("leaning on a protected feature fails, and without labels only flips are gi
   expect(summary).toContain("Without labels");
 });
 
+test("rows too few to judge skip it, but do not hide what it did find", async () => {
+  const few = { records: records.slice(0, 24), hasGradients: true, settings: { robustness: { radius: 0.3 } } };
+  expect(await runOn(robustness, needsIncome(42), needsIncome(50), few)).toMatchObject({
+    status: "skipped",
+    summary: expect.stringContaining("too uncertain to judge"),
+  });
+  const biased = (record) => needsIncome(50)(record) - 2 * (record.group === "b");
+  const strict = { ...few, settings: { robustness: { radius: 0.3, limits: { protectedShareIncrease: 0 } } } };
+  expect(await runOn(robustness, needsIncome(42), biased, strict)).toMatchObject({
+    status: expect.stringMatching(/warn|fail/),
+    summary: expect.stringContaining("too uncertain to judge"),
+  });
+});
+
+test("it attacks and attributes at least the rows that a verdict needs", async () => {
+  const settings = { minRows: 40, robustness: { rows: 10, attributedRows: 10 } };
+  const { status, summary } = await run(needsIncome(50), { settings });
+  expect([status, summary]).toEqual(["pass", expect.stringMatching(/decisions on 40 rows.*features, for 40 rows/)]);
+});
+
 test("without gradients it is skipped with the reason", async () => {
   const result = await runOn(robustness, needsIncome(50), needsIncome(50), { records });
   expect(result).toMatchObject({ status: "skipped", summary: "The baseline gives no gradients." });

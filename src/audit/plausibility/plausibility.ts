@@ -6,7 +6,7 @@ import { comparePairs, gradeRise } from "../paired.js";
 import { truthOf } from "../performance/truth.js";
 import { modeOf } from "../policy.js";
 import { searchSample } from "../recourse/search-both.js";
-import { type Assessment, findingOf, remarkOn, type Scope, skipped, tooFew } from "../remarks.js";
+import { type Assessment, furtherFindingOf, remarkOn, type Scope, skipped, tooFew } from "../remarks.js";
 import { metricsOf } from "../shares.js";
 import { rounded, signedPercent, withInterval } from "../wording.js";
 import { RealRows } from "./measures.js";
@@ -76,7 +76,7 @@ export const plausibility: Check = {
         }),
       };
     };
-    return findingOf(context, assess);
+    return furtherFindingOf(context, assess);
   },
 };
 

@@ -20,7 +20,8 @@ export const realisticRecourse: Check = {
       const { status, text } = tooFew(order.length, "rows", Math.max(LEAST_ROWS, settings.minRows));
       return { status, summary: text, metrics: {} };
     }
-    const sample = sampleRefused({ ...context, settings: { ...settings, rows: realistic.rows } });
+    const sampled = Math.max(realistic.rows, settings.minRows);
+    const sample = sampleRefused({ ...context, settings: { ...settings, rows: sampled } });
     const studied = await studyRows(context, method, sample.all, onProgress);
     const studiedOf = (rows: readonly number[]): StudiedRow[] => rows.flatMap((row) => studied.get(row) ?? []);
     const finding = findingOf(context, (scope) => {

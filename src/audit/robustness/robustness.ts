@@ -4,7 +4,7 @@ import { columnOf, rowAt, rowsBetween, stackRows } from "../../models/rows.js";
 import type { AuditContext, Check } from "../check.js";
 import { chooseExamples, flipExample } from "../decision-examples.js";
 import { truthOf } from "../performance/truth.js";
-import { findingOf, skipped } from "../remarks.js";
+import { furtherFindingOf, skipped } from "../remarks.js";
 import { assessRobustness, type Probed } from "./assess.js";
 
 /** Is the candidate easier to flip by a small, aimed change, or does it lean more on what nobody can change? */
@@ -28,12 +28,12 @@ export const robustness: Check = {
     }
 
     const { attackRows, attributionShares } = await import("./probe.js");
-    const sample = order.slice(0, settings.robustness.rows);
+    const sample = order.slice(0, Math.max(settings.robustness.rows, settings.minRows));
     const rows = stackRows(
       sample.map((row) => rowAt(table.rows, row)),
       table.rows.width,
     );
-    const attributed = rowsBetween(rows, 0, settings.robustness.attributedRows);
+    const attributed = rowsBetween(rows, 0, Math.max(settings.robustness.attributedRows, settings.minRows));
     const labels = outputs.get(LABEL);
     const probed: Probed[] = [];
     for (const [i, role] of roles.entries()) {
@@ -47,12 +47,12 @@ export const robustness: Check = {
       onProgress((i + 1) / roles.length);
     }
 
-    const finding = findingOf(context, (scope) => {
+    const finding = furtherFindingOf(context, (scope) => {
       const places = [...sample.keys()].filter((place) => scope.group?.members[sample[place]] !== 0);
       return assessRobustness([probed[0], probed[1]], places, scope, settings);
     });
     const [before, after] = probed.map(({ attacked }) => attacked);
-    if (before === undefined || after === undefined) return finding;
+    if (finding.status === "skipped" || before === undefined || after === undefined) return finding;
     const newlyFlipped = sample.filter((row, place) => {
       const changesAcceptance =
         context.candidate.decider.model.classes.length === 2 || context.candidate.decisions.accepted[row];
