@@ -431,7 +431,7 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
     await expectAudit(await openReport("audit", [...models, "--data", dataFile("rows.jsonl", sent.slice(0, 600))], 1));
   });
 
-  test("explain --html shows counterfactuals, SHAP values and rules", async () => {
+  test("explain --html shows counterfactuals, their safety, SHAP values and rules", async () => {
     const args = ["--model", LOAN_MODELS[1], "--data", file("rows.jsonl"), "--rows", "1-2"];
     const [{ prediction, counterfactuals }] = (await openReport("explain", args)).explanations;
     const [before, after] = await ui.rowsOf(ui.card("Row 1"));
@@ -441,6 +441,11 @@ describeWith(["chromium"], "the dashboard and the reports", () => {
     expect(await ui.card("Row 1").locator("mark").count()).toBe(counterfactuals[0].changed.length);
     await ui.card("Row 1").getByText("more, unchanged").click();
     await ui.see(CATEGORY, ui.card("Row 1"));
+
+    const [safe] = (await openReport("explain", [...args, "--method", "psce", "--sampler", "margin"])).explanations;
+    await ui.see(safe.counterfactuals[0].safety.summary, ui.card("Row 1"));
+    // Inside the table, that sentence would push the changes out of sight.
+    expect(await ui.card("Row 1").locator("table").innerText()).not.toContain("mean probability");
 
     const [{ shap }] = (await openReport("explain", [...args, "--method", "shap"])).explanations;
     const [name, , effect] = (await ui.rowsOf(ui.card("Row 1")))[0];

@@ -120,7 +120,7 @@ function Row(explanation: Explanation): VNode {
   const variants = counterfactuals.map((found, place) => ({
     label: counterfactuals.length > 1 ? `After, option ${place + 1}` : "After",
     changes: Object.fromEntries(found.changed.map((name) => [name, found.features[name]])),
-    outcome: `${outcomeOf(found)}, at a cost of ${number(found.cost)}${found.conditioning === "approximate" ? " (approximate conditioning)" : ""}${found.safety ? `. ${found.safety.summary}` : ""}`,
+    outcome: `${outcomeOf(found)}, at a cost of ${number(found.cost)}${found.conditioning === "approximate" ? " (approximate conditioning)" : ""}`,
   }));
   const none = variants.length === 0 && "No change that alters the prediction was found. There may still be one.";
   return (
@@ -129,6 +129,16 @@ function Row(explanation: Explanation): VNode {
         row={features}
         variants={[{ label: "Before", changes: {}, outcome: outcomeOf(explanation) }, ...variants]}
       />
+      {/* In the table, a sentence this long would push the changes out of sight. */}
+      {counterfactuals.map(
+        ({ safety }, place) =>
+          safety && (
+            <p class="muted">
+              {counterfactuals.length > 1 && `Option ${place + 1}. `}
+              {safety.summary}
+            </p>
+          ),
+      )}
     </Card>
   );
 }
