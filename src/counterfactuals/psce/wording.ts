@@ -32,6 +32,9 @@ export function summaryText(summary: Omit<PsceSummary, "summary">): string[] {
           `In the set: ${Math.round(inSet * searched)} of ${searched}. Validity ${percent(validity)}.${measures.join("")}`,
         ]),
     ...(inSet !== null && inSet < 1 ? ["A larger --delta asks for less; some models are never that sure."] : []),
+    ...(inSet !== null && inSet < 1 && sampler === "laplace"
+      ? ["If the model was trained on more rows, set explain.psce.trainingRows: fewer make it seem less sure."]
+      : []),
     bounds.applicable
       ? `A drift budget is the KL divergence up to which the mean over weights stays at 0.5, under ${bounds.reason}. It promises nothing of one retrained file.`
       : `Drift budget: not applicable, since ${bounds.reason}.`,

@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { summaryText } from "../../../src/counterfactuals/psce/wording.js";
 import { explain } from "../../../agent/index.js";
 import { formatExplainReport } from "../../../agent/output/format-explain.js";
 import { layerMismatch } from "../../../src/counterfactuals/psce/divergence.js";
@@ -162,4 +163,6 @@ test("explain reports the sampler, each row's standing, the budget and the measu
   const text = formatExplainReport(report);
   expect(text).toMatch(/In the set: mean probability 0\.9.*Sampler: laplace.*the last layer alone/s);
   expect(text).not.toMatch(/provabl/i);
+  expect(text).not.toContain("trainingRows");
+  expect(summaryText({ ...report.psce, inSet: 0.5 }).join(" ")).toContain("explain.psce.trainingRows");
 });
