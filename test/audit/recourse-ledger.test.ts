@@ -28,6 +28,25 @@ test("advice is the cheapest that reaches a probability of 0.95, and the candida
   for (const { safe } of entries) expect(safe.changes).toEqual({ income: expect.closeTo(50 + 10 * Math.log(19), 1) });
 });
 
+test("a ledger with no PSCE advice says why, and a network that fails late does not end the audit", async () => {
+  expect((await audit(live)).summary).toContain("no PSCE advice, since it gives no gradients.");
+  const context = await contextOf(live, live, { settings, hasGradients: true });
+  const { model } = context.baseline.decider;
+  const { network } = await model.network();
+  // GradSearch asks for 64 rows at a time, and the sampler for all of them.
+  const run = (coded) => {
+    if (coded.shape[0] > 64) throw new RangeError("out of memory");
+    return network.run(coded);
+  };
+  const layers = [{ weights: { shape: [1, 1] } }];
+  const failing = { ...network, run, layers, endsInLayer: true };
+  model.network = async () => ({ network: failing });
+  expect(await runCheck(recourseLedger, context)).toMatchObject({
+    status: "pass",
+    summary: expect.stringContaining("drawing its weights failed (out of memory)"),
+  });
+});
+
 test("a model that never reaches 0.95 gets the margin that it can reach", async () => {
   const timid = (row) => Math.min(1.2, live(row));
   const result = await audit(timid, { baseline: timid });

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { closeModels, loadOnnxModels } from "../../connectors/onnx/load-models.js";
+import { openNetwork } from "../../connectors/onnx/network/open-network.js";
 import { Deadline } from "../../src/counterfactuals/deadline.js";
 import { findCounterfactuals } from "../../src/counterfactuals/generator.js";
 import { gradSearch } from "../../src/counterfactuals/grad-search.js";
@@ -112,6 +113,13 @@ test("slopes follow the classes when they are put in another order", async () =>
     await slopeOf(swapped),
     (await slopeOf(plain)).map((value) => -value),
   );
+});
+
+test("a graph that cannot be planned gives a reason, not an error", async () => {
+  const file = { bytes: Uint8Array.of(0xff), batchedForms: [] };
+  const table = { features: [], rows: { count: 0, width: 0, values: new Float64Array() } };
+  const { reason } = await openNetwork({ file, table, model: { name: "m.onnx", uses: [] } });
+  expect(reason).toMatch(/^m\.onnx gives no gradients: .+\.$/);
 });
 
 test("with gradients, GradSearch scores fewer rows for counterfactuals as cheap", async () => {

@@ -29,9 +29,17 @@ const MOST_CODED_COLUMNS = 4096;
 const TRIAL_ROWS = 256;
 const TOLERANCE = 2e-3;
 
+/** It never throws: ONNX Runtime has accepted the file, so every method that needs no gradients can go on. */
 export async function openNetwork(source: NetworkSource): Promise<NetworkOrReason> {
+  const found = await firstConfirmed(source).catch(causeOf);
+  return typeof found === "string"
+    ? { reason: `${source.model.name} gives no gradients: ${found}.` }
+    : { network: found };
+}
+
+/** Gives a clause where no form of the file will do. */
+async function firstConfirmed(source: NetworkSource): Promise<Network | string> {
   const { file, model, table } = source;
-  const refusal = (cause: string): NetworkOrReason => ({ reason: `${model.name} gives no gradients: ${cause}.` });
   const coding = codingOf(table, model.uses);
   const forms = [file.bytes, ...file.batchedForms.filter((form) => !form.isStepwise).map((form) => form.bytes())];
   const causes: string[] = [];
@@ -43,9 +51,7 @@ export async function openNetwork(source: NetworkSource): Promise<NetworkOrReaso
         const foreign = foreignOperatorOf(plan);
         if (foreign !== undefined) throw new Error(unsupported(foreign));
         if (coding.width > MOST_CODED_COLUMNS) {
-          return refusal(
-            `its features take ${coding.width} columns when one-hot, and ${MOST_CODED_COLUMNS} is the limit`,
-          );
+          return `its features take ${coding.width} columns when one-hot, and ${MOST_CODED_COLUMNS} is the limit`;
         }
         const trial = await scoredRows(model, table.rows);
         const entrances = await entrancesOf(
@@ -66,14 +72,18 @@ export async function openNetwork(source: NetworkSource): Promise<NetworkOrReaso
           toOnnx: (layers) => withLayers(file.path, plan, layers),
         };
         await confirm(network, model, trial);
-        return { network };
+        return network;
       } catch (error) {
-        const operator = /^Unsupported ONNX operation: (\w+)/.exec(messageOf(error))?.[1];
-        causes.push(operator === undefined ? messageOf(error).split("\n")[0] : unsupported(operator));
+        causes.push(causeOf(error));
       }
     }
   }
-  return refusal(causes.find((cause) => cause.startsWith("its operator")) ?? causes[causes.length - 1]);
+  return causes.find((cause) => cause.startsWith("its operator")) ?? causes[causes.length - 1];
+}
+
+function causeOf(error: unknown): string {
+  const operator = /^Unsupported ONNX operation: (\w+)/.exec(messageOf(error))?.[1];
+  return operator === undefined ? messageOf(error).split("\n")[0] : unsupported(operator);
 }
 
 function unsupported(operator: string): string {

@@ -1,6 +1,7 @@
 // What PSCE's theorems say of the ledger's advice. It is never judged: the candidate's own answers are at hand.
 import { BOUNDARY, driftBudget, leastMean, mostVariance } from "../../counterfactuals/psce/bounds.js";
 import { divergenceOf, layerMismatch } from "../../counterfactuals/psce/divergence.js";
+import { faultOf } from "../../counterfactuals/psce/fault.js";
 import { membershipOf } from "../../counterfactuals/psce/membership.js";
 import type { Sampler } from "../../counterfactuals/psce/sampler.js";
 import { samplerOf } from "../../counterfactuals/psce/samplers/choose.js";
@@ -21,10 +22,11 @@ export interface BoundLine {
 /** For the least sure of the advice. Both posteriors are taken on today's rows, so the advice is drawn again too. */
 export async function boundOf(context: AuditContext, basis: PsceBasis, advised: Rows): Promise<BoundLine> {
   const found = advised.count === 0 ? "there is no PSCE advice" : await divergenceIn(context, basis);
-  if (typeof found === "string") return { text: `Bound: not applicable, since ${found}.`, metrics: {} };
+  if (typeof found === "string") return notApplicable(found);
   const { sampler, divergence } = found;
   const set = { ...basis, sampler, target: await targetOf(context.baseline.decider, context) };
-  const memberships = await membershipOf(set, advised, context.settings.seed);
+  const memberships = await membershipOf(set, advised, context.settings.seed).catch(faultOf);
+  if (typeof memberships === "string") return notApplicable(memberships);
   const weakest = Math.min(...memberships.map(({ mean }) => mean.low));
   const mean = leastMean(weakest, divergence);
   const variance = mostVariance(Math.max(...memberships.map((own) => own.variance.high)), divergence);
@@ -46,6 +48,10 @@ export async function boundOf(context: AuditContext, basis: PsceBasis, advised: 
   };
 }
 
+function notApplicable(clause: string): BoundLine {
+  return { text: `Bound: not applicable, since ${clause}.`, metrics: {} };
+}
+
 /** Gives a clause where K means nothing. The cheapest reasons come first. */
 async function divergenceIn(
   context: AuditContext,
@@ -61,7 +67,7 @@ async function divergenceIn(
     if (kind === "bnn" && !supplied?.candidateSigmas) return "ledger.psce.candidateSigmas is not set";
   }
   const sampler = await baselineSampler(context);
-  if (sampler?.kind !== kind) return "the ledger was made with another sampler";
+  if (typeof sampler === "string" || sampler.kind !== kind) return "the ledger was made with another sampler";
   if (typeof sampler.posterior === "string") return sampler.posterior;
   const settings = context.settings.ledger.psce;
   const next = await samplerOf(kind, {

@@ -38,6 +38,8 @@ export interface Ledger {
   /** Every ledger has advice with a plain margin on the one model. `psce` adds advice that other weights accept too. */
   readonly kind: "margin" | "psce";
   readonly psce?: PsceBasis;
+  /** A clause that says why the kind is `margin`. */
+  readonly marginBecause?: string;
   readonly favourable: string;
   /** The margin that advice aims for. Null when the rows give no scale for one. */
   readonly margin: number | null;
@@ -89,11 +91,9 @@ export async function buildLedger(
   const cheapest = await minimalAdvice(context, compared, between(MODEST_SHARE, MINIMAL_SHARE));
   const minimal = new Map([...cheapest].map(([origin, found]) => [origin, adviceOf(origin, found, 0)]));
   const margin = margins.at(0) ?? null;
-  const drawn =
-    sampler && margin !== null
-      ? await psceAdvice(context, origins, { sampler, margin }, between(MINIMAL_SHARE, 1))
-      : undefined;
-  const inSet = new Map([...(drawn?.answers ?? [])].map(([origin, found]) => [origin, adviceOf(origin, found, 0)]));
+  const drawn = await psceAdvice(context, origins, { sampler, margin }, between(MINIMAL_SHARE, 1));
+  const answers = typeof drawn === "string" ? [] : [...drawn.answers];
+  const inSet = new Map(answers.map(([origin, found]) => [origin, adviceOf(origin, found, 0)]));
 
   const entries = origins.map((origin, i): LedgerEntry => ({
     features: cellsOf(table.features, origin),
@@ -104,6 +104,9 @@ export async function buildLedger(
     ...(inSet.has(origin) && { psce: inSet.get(origin) }),
     minimal: minimal.get(origin) ?? null,
   }));
-  const kind = drawn ? ({ kind: "psce", psce: drawn.basis } as const) : ({ kind: "margin" } as const);
+  const kind =
+    typeof drawn === "string"
+      ? ({ kind: "margin", marginBecause: drawn } as const)
+      : ({ kind: "psce", psce: drawn.basis } as const);
   return { format: 1, ...kind, favourable: baseline.decider.favourable, margin, entries };
 }

@@ -51,8 +51,15 @@ export const recourseLedger: Check = {
 };
 
 /** Names the sampler, and gives the bound where there is one. */
-async function basisOf(context: AuditContext, { psce }: Ledger, scored: readonly ScoredEntry[]): Promise<BoundLine> {
-  if (!psce) return { text: "Sampler: margin. Bound: not applicable to a plain margin.", metrics: {} };
+async function basisOf(
+  context: AuditContext,
+  { psce, marginBecause }: Ledger,
+  scored: readonly ScoredEntry[],
+): Promise<BoundLine> {
+  if (!psce) {
+    const why = marginBecause === undefined ? "" : ` The baseline has no PSCE advice, since ${marginBecause}.`;
+    return { text: `Sampler: margin.${why} Bound: not applicable to a plain margin.`, metrics: {} };
+  }
   const advised = followedPsce(context, scored);
   const { text, metrics } = await boundOf(context, psce, advised);
   const found = `PSCE advice for ${advised.count} of ${scored.length} rows, over ${psce.draws}`;

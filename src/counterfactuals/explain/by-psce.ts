@@ -1,4 +1,5 @@
 // `explain --method psce`: the counterfactuals, and what the report says of their safety.
+import { InputError } from "../../errors.js";
 import { type Row, rowAt, type Rows, stackRows } from "../../models/rows.js";
 import { finiteOrNull, mean, sortedFinite } from "../../stats/descriptive.js";
 import { codingOf } from "../../training/row-coding.js";
@@ -7,6 +8,7 @@ import { findDiverse } from "../diverse.js";
 import { findCounterfactuals, type Problem } from "../generator.js";
 import { outcomesOf } from "../outcomes.js";
 import { BOUNDARY, driftBudget } from "../psce/bounds.js";
+import { faultOf } from "../psce/fault.js";
 import { errorsUnder, implausibilities, nudged, robustnessRatio } from "../psce/measures.js";
 import { psce } from "../psce/psce.js";
 import type { Measures, PsceSummary, Safety } from "../psce/report.js";
@@ -67,7 +69,12 @@ export async function psceExplainer(task: ExplainTask): Promise<PsceExplainer> {
 
   return {
     async search(_, problem, origins) {
-      const sets = await findDiverse(generator, problem, origins, task.settings);
+      const sets = await findDiverse(generator, problem, origins, task.settings).catch((error: unknown): never => {
+        if (!sampler.gradients) throw error;
+        throw new InputError(
+          `The sampler ${sampler.kind} does not fit ${model.name}: ${faultOf(error)}. Try --sampler margin.`,
+        );
+      });
       const pairs = sets.flatMap(({ found }, i) => found.map(({ row }) => ({ origin: origins[i], row })));
       const measures = pairs.length === 0 ? [] : await measuresOf(problem, pairs);
       let next = 0;

@@ -4,6 +4,7 @@ import { type Model, UNSCORED } from "../../../models/model.js";
 import { networkOf } from "../../../models/network.js";
 import { rowAt, type Rows, stackRows } from "../../../models/rows.js";
 import { sampleRows } from "../../sample-rows.js";
+import { faultOf } from "../fault.js";
 import type { Sampler } from "../sampler.js";
 import type { SamplerKind, SamplerSettings, Sigmas } from "../settings.js";
 import { hasProbabilities } from "../target.js";
@@ -25,6 +26,7 @@ export interface SamplerSource {
 }
 
 const MOST_ROWS = 4096;
+const USUAL: readonly SamplerKind[] = ["laplace", "forest"];
 
 /** The kind that the user chose, by name or by giving what only it takes. @throws InputError when they disagree. */
 export function statedKind({
@@ -42,13 +44,10 @@ export function statedKind({
 }
 
 /**
- * The stated sampler, or else the first of `usual` that fits the model, or else a plain margin that says why.
+ * The stated sampler, or else the first of the usual ones that fits the model, or else a plain margin that says why.
  * @throws InputError when the stated one does not fit, or the model has no probabilities to draw.
  */
-export async function chooseSampler(
-  source: SamplerSource,
-  usual: readonly SamplerKind[] = ["laplace", "forest"],
-): Promise<Sampler> {
+export async function chooseSampler(source: SamplerSource): Promise<Sampler> {
   const { model } = source;
   const stated = statedKind(source.settings);
   if (stated !== "ensemble" && !hasProbabilities(model)) {
@@ -57,7 +56,7 @@ export async function chooseSampler(
     );
   }
   const causes: string[] = [];
-  for (const kind of stated ? [stated] : usual) {
+  for (const kind of stated ? [stated] : USUAL) {
     const made = await samplerOf(kind, source);
     if (typeof made !== "string") return made;
     if (stated) throw new InputError(`The sampler ${kind} does not fit ${model.name}: ${made}.`);
@@ -68,7 +67,11 @@ export async function chooseSampler(
 }
 
 /** Gives a clause where this kind does not fit. */
-export async function samplerOf(kind: SamplerKind, source: SamplerSource): Promise<Sampler | string> {
+export function samplerOf(kind: SamplerKind, source: SamplerSource): Promise<Sampler | string> {
+  return fitted(kind, source).catch(faultOf);
+}
+
+async function fitted(kind: SamplerKind, source: SamplerSource): Promise<Sampler | string> {
   const { model, reference, settings, supplied: { ensemble = [], sigmas } = {} } = source;
   if (kind === "margin") return marginSampler(model);
   if (kind === "ensemble") {
