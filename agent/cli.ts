@@ -92,6 +92,7 @@ const replay = program
   .addOption(
     new Option("--rejected", "list the rejected rows with their reasons, in place of the report").conflicts("html"),
   );
+replay.hook("preAction", keepHeapSmall);
 const configureReplay = addFlags(replay, [...WINDOW_FLAGS, ...DECISION_FLAGS, ...COLUMN_FLAGS]);
 replay.action(async (file: string, { json, html, rejected }: OutputOptions & { rejected?: boolean }) =>
   rejected

@@ -43,15 +43,17 @@ export function sliceVariable({ numeric, width, values, codes }: Variable, start
 }
 
 function dot(a: Float64Array, b: Float64Array): number {
+  const last = a.length - 1;
+  // Without a branch of its own, which full blocks never take, and which then threw the compiled loop away.
+  const unpaired = last < 0 ? 0 : (a.length % 2) * a[last] * b[last];
   // Two running sums let the processor overlap the additions.
   let even = 0;
   let odd = 0;
-  let row = 0;
-  for (; row + 1 < a.length; row += 2) {
+  for (let row = 0; row < last; row += 2) {
     even += a[row] * b[row];
     odd += a[row + 1] * b[row + 1];
   }
-  return even + odd + (row < a.length ? a[row] * b[row] : 0);
+  return even + odd + unpaired;
 }
 
 function addByCode(values: Float64Array, codes: Uint8Array, sums: Float64Array, origin: number, step: number): void {
