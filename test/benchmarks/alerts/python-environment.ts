@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -21,6 +22,9 @@ export const PYTHON_VARIABLES = {
   MKL_NUM_THREADS: "1",
   NUMBA_NUM_THREADS: "1",
   PYTHONHASHSEED: "0",
+  // A peer that compiled its modules at every start would be timed unfairly.
+  PYTHONDONTWRITEBYTECODE: "",
+  PYTHONPYCACHEPREFIX: join(tmpdir(), "plumbline-bytecode"),
 };
 
 export const execute = (command: string, args: string[]) =>

@@ -10,13 +10,13 @@ const WINDOWS = 100;
 /** A peer this many times slower than the fastest is run once, since it cannot be the one to beat. */
 const FAR_BEHIND = 3;
 /** What a peer that would take many minutes reads. Its times are extended to the whole file. */
-const PREFIX_WINDOWS = 10;
+const PREFIX_WINDOWS = 5;
 
 const whylogs = () => pythonWith("whylogs");
 const PEERS = [
   { name: "whylogs", python: whylogs, args: [here("peers/whylogs_peer.py")], readsPrefix: false },
   { name: "Evidently", python: () => peerPython(), args: [here("peers/evidently_peer.py")], readsPrefix: true },
-  { name: "NannyML", python: () => peerPython(), args: [here("peers/nannyml_peer.py")], readsPrefix: false },
+  { name: "NannyML", python: () => peerPython(), args: [here("peers/nannyml_peer.py")], readsPrefix: true },
 ];
 /** Less than the same work, so it is shown and not judged. */
 const PROFILES_ONLY = { ...PEERS[0], name: "whylogs without drift", args: [...PEERS[0].args, "--profiles-only"] };
@@ -34,6 +34,7 @@ async function ourRun(file: string, reference: string, size: number) {
   const { events, windows } = JSON.parse(output);
   if (events.accepted !== size * WINDOWS || windows.length !== WINDOWS)
     throw new Error(`The replay gave ${windows.length} windows of ${events.accepted} rows.`);
+  console.error(`Plumbline took ${inSeconds(used.seconds)}.`);
   return used;
 }
 
@@ -41,6 +42,7 @@ async function peerRun({ name, python, args }, file: string, reference: string, 
   const { output, ...used } = await measure(await python(), [...args, file, reference, String(size)]);
   const given = output.trim().split("\n").length;
   if (given !== windows) throw new Error(`${name} gave ${given} windows, not ${windows}.`);
+  console.error(`${name} took ${inSeconds(used.seconds)} for ${windows} windows.`);
   return used;
 }
 
