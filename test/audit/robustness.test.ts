@@ -37,6 +37,18 @@ test("a row stays right exactly when its margin exceeds ε‖v‖₁, under FGSM
   }
 });
 
+test("a failure in the gradient layer skips the check with its cause", async () => {
+  const context = await labelledContext(needsIncome(50), needsIncome(50), { records, hasGradients: true });
+  const { model } = context.candidate.decider;
+  const { network } = await model.network();
+  const run = () => {
+    throw new RangeError("out of memory");
+  };
+  model.network = async () => ({ network: { ...network, run } });
+  const summary = "Differentiating the candidate failed (out of memory).";
+  expect(await runCheck(robustness, context)).toMatchObject({ status: "skipped", summary });
+});
+
 test("leaning on a protected feature fails, and without labels only flips are given", async () => {
   const biased = (record) => needsIncome(50)(record) - 5 * (record.group === "b");
   const unlabelled = records.map(({ income, group }) => ({ income, group }));

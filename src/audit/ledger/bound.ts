@@ -1,7 +1,7 @@
 // What PSCE's theorems say of the ledger's advice. It is never judged: the candidate's own answers are at hand.
 import { BOUNDARY, driftBudget, leastMean, mostVariance } from "../../counterfactuals/psce/bounds.js";
 import { divergenceOf, layerMismatch } from "../../counterfactuals/psce/divergence.js";
-import { faultOf } from "../../counterfactuals/psce/fault.js";
+import { faultOf } from "../../training/fault.js";
 import { membershipOf } from "../../counterfactuals/psce/membership.js";
 import type { Sampler } from "../../counterfactuals/psce/sampler.js";
 import { samplerOf } from "../../counterfactuals/psce/samplers/choose.js";

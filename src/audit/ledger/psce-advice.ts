@@ -1,6 +1,6 @@
 // The ledger's PSCE advice, for a model that has a distribution over its weights.
 import { findCounterfactuals } from "../../counterfactuals/generator.js";
-import { faultOf } from "../../counterfactuals/psce/fault.js";
+import { faultOf } from "../../training/fault.js";
 import { psce } from "../../counterfactuals/psce/psce.js";
 import type { Sampler } from "../../counterfactuals/psce/sampler.js";
 import { chooseSampler, samplerOf, statedKind } from "../../counterfactuals/psce/samplers/choose.js";

@@ -1,6 +1,7 @@
 import { LABEL } from "../../events/column-batch.js";
 import { type Network, networkOf } from "../../models/network.js";
 import { columnOf, rowAt, rowsBetween, stackRows } from "../../models/rows.js";
+import { faultOf } from "../../training/fault.js";
 import type { AuditContext, Check } from "../check.js";
 import { chooseExamples, flipExample } from "../decision-examples.js";
 import { truthOf } from "../performance/truth.js";
@@ -39,11 +40,15 @@ export const robustness: Check = {
     for (const [i, role] of roles.entries()) {
       const version = context[role];
       const truth = labels && (await truthOf(context, labels, version));
-      probed.push({
-        attacked: movable.length > 0 ? await attackRows(context, version, networks[i], rows, movable) : undefined,
-        shares: fixed.length > 0 ? attributionShares(context, version, networks[i], attributed, fixed) : undefined,
-        correct: sample.map((row) => truth?.correct[row] ?? NaN),
-      });
+      try {
+        probed.push({
+          attacked: movable.length > 0 ? await attackRows(context, version, networks[i], rows, movable) : undefined,
+          shares: fixed.length > 0 ? attributionShares(context, version, networks[i], attributed, fixed) : undefined,
+          correct: sample.map((row) => truth?.correct[row] ?? NaN),
+        });
+      } catch (error) {
+        return skipped(`${faultOf(error, `Differentiating the ${role}`)}.`);
+      }
       onProgress((i + 1) / roles.length);
     }
 

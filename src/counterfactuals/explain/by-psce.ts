@@ -8,7 +8,7 @@ import { findDiverse } from "../diverse.js";
 import { findCounterfactuals, type Problem } from "../generator.js";
 import { outcomesOf } from "../outcomes.js";
 import { BOUNDARY, driftBudget } from "../psce/bounds.js";
-import { faultOf } from "../psce/fault.js";
+import { faultOf } from "../../training/fault.js";
 import { errorsUnder, implausibilities, nudged, robustnessRatio } from "../psce/measures.js";
 import { psce } from "../psce/psce.js";
 import type { Measures, PsceSummary, Safety } from "../psce/report.js";

@@ -4,7 +4,7 @@ import { type Model, UNSCORED } from "../../../models/model.js";
 import { networkOf } from "../../../models/network.js";
 import { rowAt, type Rows, stackRows } from "../../../models/rows.js";
 import { sampleRows } from "../../sample-rows.js";
-import { faultOf } from "../fault.js";
+import { faultOf } from "../../../training/fault.js";
 import type { Sampler } from "../sampler.js";
 import type { SamplerKind, SamplerSettings, Sigmas } from "../settings.js";
 import { hasProbabilities } from "../target.js";
