@@ -109,7 +109,8 @@ test("audit exits with 0 for a pass and 1 for a failure, and takes every setting
     new LoanSimulator(1).next(600).map(({ features, attributes }) => ({ ...features, ...attributes })),
   );
   const config = `baseline: ${LOAN_MODELS[1]}\ncandidate: ${LOAN_MODELS[2]}\ndata: rows.csv\naudit: { rows: 40 }\ncolumns: { protected: [sex] }`;
-  const policy = "checks: { shap-fragility: off, recourse-ledger: off, attribution-change: advisory }";
+  const policy =
+    "checks: { shap-fragility: off, recourse-ledger: off, robustness: off, rule-retention: off, attribution-change: advisory }";
   const cwd = writeFiles({ "rows.csv": data, "audit.yaml": config, "policy.yaml": policy });
   const args = ["audit", "--config", join(cwd, "audit.yaml"), "--policy", join(cwd, "policy.yaml")];
   const [harmful, same] = await Promise.all([

@@ -37,7 +37,10 @@ export function testEndToEnd(running) {
 
     const kafka = ["--brokers", broker.brokers[0], "--topic", "predictions"];
     const config = join(scratchFolder(), "plumbline.yaml");
-    writeFileSync(config, "audit: { rows: 100, ledger: { rows: 30 }, checks: { shap-fragility: off } }");
+    writeFileSync(
+      config,
+      "audit: { rows: 100, ledger: { rows: 30 }, rules: { count: 2 }, checks: { shap-fragility: off } }",
+    );
     const agent = await startAgentProcess([
       ...kafka,
       "--config",

@@ -57,7 +57,13 @@ test("every route's real answers fit it", { timeout: 600_000 }, async () => {
     window: 400,
     referenceEvents: 800,
     baseline: LOAN_MODELS[1],
-    audit: { rows: 30, ledger: { rows: 20 }, examples: 1, checks: { "shap-fragility": "off" } },
+    audit: {
+      rows: 30,
+      ledger: { rows: 20, psce: { steps: 5, vaeEpochs: 1, retries: 0 } },
+      rules: { count: 2 },
+      examples: 1,
+      checks: { "shap-fragility": "off" },
+    },
     triggers: { ledgers: false },
     notify: { nobody: { webhook: `http://127.0.0.1:${await freePort()}/` } },
   });

@@ -14,12 +14,17 @@ const PREFIX_WINDOWS = 5;
 
 const whylogs = () => pythonWith("whylogs");
 const PEERS = [
-  { name: "whylogs", python: whylogs, args: [here("peers/whylogs_peer.py")], readsPrefix: false },
+  { name: "whylogs", python: whylogs, args: [here("peers/whylogs_peer.py")], readsPrefix: true },
   { name: "Evidently", python: () => peerPython(), args: [here("peers/evidently_peer.py")], readsPrefix: true },
-  { name: "NannyML", python: () => peerPython(), args: [here("peers/nannyml_peer.py")], readsPrefix: true },
+  { name: "NannyML", python: () => peerPython(), args: [here("peers/nannyml_peer.py")], readsPrefix: false },
 ];
 /** Less than the same work, so it is shown and not judged. */
-const PROFILES_ONLY = { ...PEERS[0], name: "whylogs without drift", args: [...PEERS[0].args, "--profiles-only"] };
+const PROFILES_ONLY = {
+  ...PEERS[0],
+  readsPrefix: false,
+  name: "whylogs without drift",
+  args: [...PEERS[0].args, "--profiles-only"],
+};
 
 const FIGURES = [
   { title: "time", of: (run) => run.seconds, format: inSeconds, target: atMost(0.5) },
