@@ -26,6 +26,7 @@ export async function runSearches(
   const width = problem.space.length;
   const answers = origins.map((): Row[] => []);
   const waiting: Running[] = [];
+  const sloping: { running: Running; row: Row }[] = [];
   let started = 0;
   let finished = 0;
   const start = (index: number): Running => {
@@ -37,7 +38,6 @@ export async function runSearches(
     problem.deadline.check();
     const round: { running: Running; count: number }[] = [];
     const rows: Row[] = [];
-    const sloping: { running: Running; row: Row }[] = [];
     while ((rows.length + sloping.length) * width < ROUND_CELLS && (waiting.length > 0 || started < origins.length)) {
       const running = waiting.shift() ?? start(started++);
       const step = running.answer ? running.steps.next(running.answer) : running.steps.next();
@@ -54,12 +54,15 @@ export async function runSearches(
         for (const row of step.value) rows.push(row);
       }
     }
-    const found = slopes?.(sloping.map(({ row }) => row));
-    sloping.forEach(({ running }, i) => {
-      running.answer = found?.[i] ?? new Float64Array(width);
-      waiting.push(running);
-    });
-    if (rows.length === 0) continue;
+    // A call for slopes is dear however few it is for, so they wait until no search can go on without one.
+    if (rows.length === 0) {
+      const found = slopes?.(sloping.map(({ row }) => row));
+      sloping.splice(0).forEach(({ running }, i) => {
+        running.answer = found?.[i] ?? new Float64Array(width);
+        waiting.push(running);
+      });
+      continue;
+    }
     const { accepted, margins } = await problem.decider.decide(stackRows(rows, width));
     let end = 0;
     for (const { running, count } of round) {
