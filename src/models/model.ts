@@ -4,7 +4,7 @@ import type { Rows } from "./rows.js";
 import type { Structure, Unread } from "./structure.js";
 
 /** Each capability beyond labels and scores comes with an interface of its own that extends {@link Model}. */
-export type Capability = "labels" | "scores" | "gradients" | "images" | "graphs";
+export type Capability = "labels" | "scores" | "images" | "graphs";
 
 /** `logit` covers any class scores that are not probabilities; `value` is a regression's output. */
 export type ScoreScale = "probability" | "logit" | "value";

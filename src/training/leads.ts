@@ -2,7 +2,7 @@
 import type { Network } from "../models/network.js";
 import { compile, differentiate } from "./compile.js";
 import type { Tensor } from "./tensor.js";
-import { oneHot, takeRows, type Values, zeros } from "./values.js";
+import { batchAt, oneHot, type Values, zeros } from "./values.js";
 
 export interface Leads {
   readonly logits: Values;
@@ -22,13 +22,12 @@ export function leadsOf(network: Network, coded: Values, classes: number | Array
   compiled.set(network, run);
   const [count, width] = coded.shape;
   const leads = { logits: zeros(count, network.classCount), gradient: zeros(count, width) };
+  const wanted = oneHot(
+    typeof classes === "number" ? new Int32Array(count).fill(classes) : classes,
+    network.classCount,
+  );
   for (let start = 0; start < count; start += BATCH) {
-    const rows = Array.from({ length: BATCH }, (_, i) => Math.min(start + i, count - 1));
-    const wanted = oneHot(
-      rows.map((row) => (typeof classes === "number" ? classes : classes[row])),
-      network.classCount,
-    );
-    const part = run({ coded: takeRows(coded, rows), wanted });
+    const part = run({ coded: batchAt(coded, start, BATCH), wanted: batchAt(wanted, start, BATCH) });
     for (const key of ["logits", "gradient"] as const) {
       const columns = leads[key].shape[1];
       leads[key].data.set(part[key].data.subarray(0, (count - start) * columns), start * columns);

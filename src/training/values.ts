@@ -45,6 +45,14 @@ export function takeRows({ shape, data }: Values, indices: ArrayLike<number>): V
   return taken;
 }
 
+/** The rows from `start` on, with the last repeated to fill a batch. */
+export function batchAt(values: Values, start: number, batch: number): Values {
+  return takeRows(
+    values,
+    Array.from({ length: batch }, (_, i) => Math.min(start + i, values.shape[0] - 1)),
+  );
+}
+
 /** The same nesting of lists and records, with each leaf of type `From` replaced by a `To`. */
 export type WithLeaves<Tree, From, To> = Tree extends From
   ? To

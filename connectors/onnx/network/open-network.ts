@@ -2,9 +2,10 @@
 import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import { ModelProtoSchema } from "onnx-buf";
 import { messageOf } from "../../../src/errors.js";
-import { type Model, UNSCORED } from "../../../src/models/model.js";
+import type { Model } from "../../../src/models/model.js";
 import type { Network, NetworkOrReason } from "../../../src/models/network.js";
 import { rowAt, type Rows, stackRows } from "../../../src/models/rows.js";
+import { scoredRows } from "../../../src/models/scored-rows.js";
 import type { Table } from "../../../src/models/table.js";
 import type { Dense } from "../../../src/training/layers.js";
 import { codingOf, encodeRows } from "../../../src/training/row-coding.js";
@@ -53,7 +54,7 @@ async function firstConfirmed(source: NetworkSource): Promise<Network | string> 
         if (coding.width > MOST_CODED_COLUMNS) {
           return `its features take ${coding.width} columns when one-hot, and ${MOST_CODED_COLUMNS} is the limit`;
         }
-        const trial = await scoredRows(model, table.rows);
+        const trial = await trialRows(model, table.rows);
         const entrances = await entrancesOf(
           { ...rest, graph },
           plan.entrances,
@@ -91,13 +92,12 @@ function unsupported(operator: string): string {
 }
 
 /** Spread over the whole table, so that rarer categories and gaps are likely to be among them. */
-async function scoredRows(model: Model, rows: Rows): Promise<Rows> {
+async function trialRows(model: Model, rows: Rows): Promise<Rows> {
   const count = Math.min(rows.count, TRIAL_ROWS);
   const spread = Array.from({ length: count }, (_, i) => rowAt(rows, Math.floor((i * rows.count) / count)));
-  const { labels } = await model.predict(stackRows(spread, rows.width));
-  const scored = spread.filter((_, i) => labels[i] !== UNSCORED);
-  if (scored.length === 0) throw new Error("it scores too few of the rows to check them on");
-  return stackRows(scored, rows.width);
+  const scored = await scoredRows(model, stackRows(spread, rows.width));
+  if (scored.count === 0) throw new Error("it scores too few of the rows to check them on");
+  return scored;
 }
 
 async function confirm(network: Network, model: Model, rows: Rows): Promise<void> {

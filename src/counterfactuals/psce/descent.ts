@@ -3,12 +3,12 @@ import { type Row, stackRows } from "../../models/rows.js";
 import { Random } from "../../stats/random.js";
 import { Adam } from "../../training/adam.js";
 import { encodeRows } from "../../training/row-coding.js";
-import { normals, type Values, zeros } from "../../training/values.js";
+import { batchAt, normals, type Values, zeros } from "../../training/values.js";
 import type { Problem } from "../generator.js";
 import { LATENT } from "./autoencoder.js";
 import type { Objective } from "./objective.js";
 import { RelaxedRow } from "./relaxed-row.js";
-import { type Aim, batchAt, batchOf } from "./samplers/drawn-network.js";
+import { type Aim, batchOf } from "./samplers/drawn-network.js";
 
 export interface Descent {
   readonly objective: Objective;

@@ -1,8 +1,9 @@
 // From the settings and the model to a sampler. Those of networks load only when the model is one.
 import { InputError } from "../../../errors.js";
-import { type Model, UNSCORED } from "../../../models/model.js";
+import type { Model } from "../../../models/model.js";
 import { networkOf } from "../../../models/network.js";
-import { rowAt, type Rows, stackRows } from "../../../models/rows.js";
+import type { Rows } from "../../../models/rows.js";
+import { scoredRows } from "../../../models/scored-rows.js";
 import { sampleRows } from "../../sample-rows.js";
 import { faultOf } from "../../../training/fault.js";
 import type { Sampler } from "../sampler.js";
@@ -94,10 +95,4 @@ async function fitted(kind: SamplerKind, source: SamplerSource): Promise<Sampler
   }
   if (settings.dropout === undefined) return "it needs the rate that the network was trained with. Set dropout";
   return (await import("./dropout.js")).dropoutSampler(network, settings.dropout, settings.dropoutBefore);
-}
-
-async function scoredRows(model: Model, rows: Rows): Promise<Rows> {
-  const { labels } = await model.predict(rows);
-  const scored = [...labels.keys()].filter((row) => labels[row] !== UNSCORED).map((row) => rowAt(rows, row));
-  return stackRows(scored, rows.width);
 }

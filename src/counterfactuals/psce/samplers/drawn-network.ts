@@ -3,7 +3,7 @@ import { Random } from "../../../stats/random.js";
 import { compile } from "../../../training/compile.js";
 import { encodeRows } from "../../../training/row-coding.js";
 import type { Tensor } from "../../../training/tensor.js";
-import { filled, takeRows, type Values } from "../../../training/values.js";
+import { batchAt, filled, type Values } from "../../../training/values.js";
 import type { DrawnNetwork, Sampler } from "../sampler.js";
 import type { Target } from "../target.js";
 
@@ -39,14 +39,6 @@ function logSumExp(logits: Tensor): Tensor {
 
 export function batchOf({ batch }: DrawnNetwork): number {
   return batch ?? USUAL_BATCH;
-}
-
-/** The rows from `start` on, with the last repeated to fill a batch. */
-export function batchAt(values: Values, start: number, batch: number): Values {
-  return takeRows(
-    values,
-    Array.from({ length: batch }, (_, i) => Math.min(start + i, values.shape[0] - 1)),
-  );
 }
 
 export function chancesThrough(network: DrawnNetwork): Sampler["chances"] {
